@@ -1,0 +1,1 @@
+"""From a sound to measurements and pictures of it."""

@@ -1,0 +1,120 @@
+"""Spectrograms and spectral slices, with Praat's Gaussian window."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from synthcore.model.sound import Samples, Sound
+from synthcore.model.track import Floats
+
+WIDE_BAND = 0.005
+NARROW_BAND = 0.03
+"""Window lengths in seconds, as Praat counts them: the Gaussian is twice as long in all."""
+
+_FLOOR_DB = -120.0
+_QUIETEST_TOP_DB = -70.0
+"""Automatic scaling stops here, or it would blow rounding errors up into a picture."""
+_BLOCK = 2**17
+"""How many numbers are transformed at once, so that they stay in the cache."""
+
+
+@dataclass(frozen=True)
+class SpectrogramSettings:
+    window: float = WIDE_BAND
+    ceiling_hz: float = 5000.0
+    dynamic_range_db: float = 50.0
+
+
+def spectrogram(
+    sound: Sound, start: float, end: float, size: tuple[int, int], settings: SpectrogramSettings
+) -> NDArray[np.uint8]:
+    """A picture of (columns, rows) pixels, the lowest frequency in row 0; 255 is the strongest in view.
+
+    It is computed for just this stretch and size, and so is sharp at every zoom. Like Praat's, it is tilted
+    by +6 dB an octave.
+    """
+    columns, rows = size
+    # Closer frames than a twelfth of the window add nothing. Frames far apart would beat with the pitch.
+    frames = max(2, min(columns, math.ceil((end - start) / (settings.window / 12))))
+    per_frame = min(4, math.ceil((end - start) / frames / (0.7 * settings.window)))
+    centres = start + (np.arange(frames * per_frame) + 0.5) * (end - start) / (frames * per_frame)
+    power, step_hz = _power(sound, centres, settings.window, settings.ceiling_hz, 1 if per_frame > 1 else 2)
+    power = power.reshape(frames, per_frame, -1).mean(axis=1) if per_frame > 1 else power
+    tilt = (np.maximum(np.arange(power.shape[1]), 0.5) * step_hz / 1000) ** 2
+    level = _in_db(power * tilt.astype(np.float32))
+    level -= max(float(level.max()), _QUIETEST_TOP_DB) - settings.dynamic_range_db
+    level *= 255 / settings.dynamic_range_db
+    if frames < columns:
+        level = _interpolated(level, (np.arange(columns) + 0.5) * frames / columns - 0.5)
+    hz = (np.arange(rows) + 0.5) * settings.ceiling_hz / rows
+    picture = _interpolated(np.ascontiguousarray(level.T), hz / step_hz)
+    picture[hz > sound.rate / 2] = 0
+    return picture.clip(0, 255, out=picture).astype(np.uint8)
+
+
+def spectral_slice(sound: Sound, time: float, window: float, ceiling_hz: float) -> tuple[Floats, Floats]:
+    """Frequencies in Hz, and levels in dB where a full-scale sine has 0. It is not tilted."""
+    power, step_hz = _power(sound, np.array([time]), window, ceiling_hz, 8)
+    return np.arange(power.shape[1], dtype=np.float64) * step_hz, _in_db(power[0]).astype(np.float64)
+
+
+def _power(
+    sound: Sound, centres: Floats, window: float, ceiling_hz: float, padding: int
+) -> tuple[Samples, float]:
+    """A power spectrum for each centre, up to the ceiling, and the distance of its bins in Hz."""
+    taper = _gaussian(2 * round(window * sound.rate) + 1)
+    length = padding * 2 ** math.ceil(math.log2(len(taper)))
+    bins = min(length // 2, math.ceil(ceiling_hz * length / sound.rate)) + 1
+    firsts = np.rint(centres * sound.rate).astype(np.intp) - len(taper) // 2
+    power = np.empty((len(centres), bins), dtype=np.float32)
+    count = max(1, min(len(centres), _BLOCK // length))
+    padded = np.zeros((count, length), dtype=np.float32)
+    for at in range(0, len(centres), count):
+        frames = _frames(sound.samples, firsts[at : at + count], len(taper))
+        np.multiply(frames, taper, out=padded[: len(frames), : len(taper)])
+        # With a norm, numpy keeps to single precision, which is three times as fast.
+        spectrum = np.fft.rfft(padded[: len(frames)], norm="forward")[:, :bins]
+        power[at : at + count] = spectrum.real**2 + spectrum.imag**2
+    power *= length**2
+    return power, sound.rate / length
+
+
+def _frames(samples: Samples, firsts: NDArray[np.intp], length: int) -> Samples:
+    """Stretches of the samples, with silence beyond their ends."""
+    whole = (firsts >= 0) & (firsts + length <= len(samples))
+    if whole.all():
+        return sliding_window_view(samples, length)[firsts]
+    frames = np.zeros((len(firsts), length), dtype=np.float32)
+    if whole.any():
+        frames[whole] = sliding_window_view(samples, length)[firsts[whole]]
+    for row in np.flatnonzero(~whole):
+        part = samples[max(0, firsts[row]) : max(0, firsts[row] + length)]
+        frames[row, max(0, -firsts[row]) :][: len(part)] = part
+    return frames
+
+
+@lru_cache(maxsize=8)
+def _gaussian(length: int) -> Samples:
+    """Scaled so that a sine's bin has the sine's amplitude."""
+    taper = np.exp(-12 * np.linspace(-1, 1, length) ** 2) - math.exp(-12)
+    scaled: Samples = (2 * taper / taper.sum()).astype(np.float32)
+    return scaled
+
+
+def _in_db(power: Samples) -> Samples:
+    level: Samples = 10 * np.log10(power + np.float32(10 ** (_FLOOR_DB / 10)))
+    return level
+
+
+def _interpolated(table: Samples, positions: Floats) -> Samples:
+    """Rows at fractional positions."""
+    positions = positions.clip(0, len(table) - 1)
+    below = np.minimum(positions.astype(np.intp), len(table) - 2)
+    result: Samples = np.diff(table, axis=0).take(below, axis=0)
+    result *= (positions - below).astype(np.float32)[:, None]
+    result += table.take(below, axis=0)
+    return result

@@ -1,0 +1,1 @@
+"""The `synthcore` command: parse, call, print."""

@@ -1,0 +1,42 @@
+"""The entry point of synthesis."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from synthcore.engines.resampling import resampled
+from synthcore.engines.sinusoids import synthesise
+from synthcore.model.errors import SynthError, quoted
+from synthcore.model.limits import checked_rate
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Sound
+
+PARTS = ("voiced", "noise")
+
+
+def render(
+    sketch: Sketch, *, seed: int | None = None, rate: int | None = None, part: str | None = None
+) -> Sound:
+    """The sketch's sound, at the level drawn. The same sketch always gives the same sound.
+
+    `seed` stands in for the sketch's own. `rate` in Hz resamples the result, since synthesis always runs at
+    the sketch's rate. `part` keeps only the "voiced" or the "noise" component.
+    """
+    rate = sketch.rate if rate is None else checked_rate(rate)
+    if seed is not None:
+        sketch = replace(sketch, seed=seed)
+    return resampled(render_in_steps(sketch, part), rate)
+
+
+def render_in_steps(sketch: Sketch, part: str | None, between: Callable[[], None] = lambda: None) -> Sound:
+    """Calls `between` every millisecond or so of work. It may raise to abandon the sound."""
+    if part is not None and part not in PARTS:
+        raise SynthError(f"the part must be {' or '.join(PARTS)}, not {quoted(part)}")
+    samples = np.empty(sketch.sample_count, dtype=np.float32)
+    done = 0
+    for block in synthesise(sketch, voiced=part != "noise", noise=part != "voiced"):
+        samples[done : done + len(block)] = block
+        done += len(block)
+        between()
+    return Sound(samples, sketch.rate)

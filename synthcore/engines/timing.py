@@ -1,0 +1,134 @@
+"""The two timings: where pitch periods start, and what a track's value is within one."""
+
+from array import array
+from bisect import bisect_right
+from typing import Protocol
+
+import numpy as np
+
+from synthcore.model.sketch import Sketch
+from synthcore.model.track import TICKS_PER_SECOND, Floats, Indices, Track, on_tick
+
+
+class Timing(Protocol):
+    starts: Floats
+    """The real-valued start of each period in seconds, from 0."""
+
+    def corners(self, start: float, end: float) -> Floats:
+        """The times from `start` up to `end` at which a period starts, or a value may bend or jump."""
+
+    def read(self, names: tuple[str, ...], times: Floats, periods: Indices) -> Floats:
+        """The values that sound at rising `times`, which lie in `periods`; one row a track."""
+
+    def elapsed(self, times: Floats, periods: Indices) -> Floats:
+        """How much of its period has passed at each time, from 0 to 1: the paper's t / T0."""
+
+
+def timing_of(sketch: Sketch) -> Timing:
+    return PaperTiming(sketch) if sketch.timing == "paper" else ExactTiming(sketch)
+
+
+class PaperTiming:
+    """Period by period, as in section 2 of Hertrich and Ackermann."""
+
+    _HELD = ("Av", "F0")
+
+    def __init__(self, sketch: Sketch) -> None:
+        self._tracks = sketch.tracks
+        self._edges = _edges_by_reciprocal(sketch.tracks["F0"], sketch.duration)
+        self.starts = self._edges[:-1]
+
+    def corners(self, start: float, end: float) -> Floats:
+        return _within(self.starts, start, end)
+
+    def read(self, names: tuple[str, ...], times: Floats, periods: Indices) -> Floats:
+        edges = self._edges[periods[0] : periods[-1] + 2]
+        first = np.array([self._tracks[name].at(edges[:-1]) for name in names])
+        last = np.array([self._tracks[name].before(edges[1:]) for name in names])
+        change = (last - first) * np.array([[name not in self._HELD] for name in names])
+        local = periods - periods[0]
+        values: Floats = first.take(local, axis=1) + change.take(local, axis=1) * self.elapsed(times, periods)
+        return values
+
+    def elapsed(self, times: Floats, periods: Indices) -> Floats:
+        start = self._edges[periods]
+        return (times - start) / (self._edges[periods + 1] - start)
+
+
+def _edges_by_reciprocal(f0: Track, duration: float) -> Floats:
+    """Each period lasts 1 / F0, with F0 read at its start. The last edge lies at or past the end."""
+    times, values = f0.times.tolist(), f0.values.tolist()
+    edges, now = array("d", [0.0]), 0.0
+    while now < duration:
+        # Ten periods of 10 ms must reach a step at 100 ms, though their float sum falls just short.
+        after = bisect_right(times, now + 0.5 / TICKS_PER_SECOND)
+        if after in (0, len(times)):
+            hz = values[min(after, len(times) - 1)]
+        else:
+            part = max(0.0, now - times[after - 1]) / (times[after] - times[after - 1])
+            hz = values[after - 1] + part * (values[after] - values[after - 1])
+        now += 1 / hz
+        edges.append(now)
+    return on_tick(edges)
+
+
+class ExactTiming:
+    """Every track is read at every sample, and the period clock restarts at each voice onset."""
+
+    def __init__(self, sketch: Sketch) -> None:
+        self._tracks = sketch.tracks
+        self._clock = _Clock(sketch.tracks["F0"])
+        onsets = voice_onsets(sketch.tracks["Av"])
+        cycles = self._clock.cycles_at(np.concatenate([onsets, [sketch.duration]]))
+        counts = np.maximum(1, np.ceil(cycles[1:] - cycles[:-1] - 1e-9).astype(np.intp))
+        firsts = counts.cumsum() - counts
+        whole_periods = np.arange(firsts[-1] + counts[-1]) - firsts.repeat(counts)
+        self._cycles_at_starts = cycles[:-1].repeat(counts) + whole_periods
+        self.starts = on_tick(self._clock.time_of(self._cycles_at_starts))
+        self.starts[firsts] = onsets
+        self._corners = np.concatenate([self.starts, *(track.times for track in sketch.tracks.values())])
+        self._corners.sort()
+
+    def corners(self, start: float, end: float) -> Floats:
+        return _within(self._corners, start, end)
+
+    def read(self, names: tuple[str, ...], times: Floats, periods: Indices) -> Floats:
+        return np.array([self._tracks[name].at(times) for name in names])
+
+    def elapsed(self, times: Floats, periods: Indices) -> Floats:
+        return np.asarray(self._clock.cycles_at(times) - self._cycles_at_starts[periods])
+
+
+def voice_onsets(voicing: Track) -> Floats:
+    """Time 0, and each time at which `Av` leaves zero."""
+    times, values = voicing.times, voicing.values
+    leaves_zero = (values[:-1] == 0) & (values[1:] > 0) & (times[:-1] > 0)
+    return np.concatenate([[0.0], times[:-1][leaves_zero]])
+
+
+def _within(times: Floats, start: float, end: float) -> Floats:
+    return times[times.searchsorted(start) : times.searchsorted(end)]
+
+
+class _Clock:
+    """The integral of F0 from time 0, in cycles, and its inverse."""
+
+    def __init__(self, f0: Track) -> None:
+        self._times = np.concatenate([[0.0], f0.times])
+        self._hz = np.concatenate([f0.values[:1], f0.values])
+        spans = self._times[1:] - self._times[:-1]
+        self._slopes, self._cycles = np.zeros((2, len(self._times)))
+        np.divide(self._hz[1:] - self._hz[:-1], spans, out=self._slopes[:-1], where=spans > 0)
+        self._cycles[1:] = (spans * (self._hz[:-1] + self._hz[1:]) / 2).cumsum()
+
+    def cycles_at(self, times: Floats) -> Floats:
+        point = self._times.searchsorted(times, "right") - 1
+        since = times - self._times[point]
+        return np.asarray(self._cycles[point] + since * (self._hz[point] + self._slopes[point] * since / 2))
+
+    def time_of(self, cycles: Floats) -> Floats:
+        point = self._cycles.searchsorted(cycles, "right") - 1
+        rest, hz = cycles - self._cycles[point], self._hz[point]
+        # This form of the quadratic's root stays exact when F0 is flat.
+        root = np.sqrt(np.maximum(0, hz * hz + 2 * self._slopes[point] * rest))
+        return np.asarray(self._times[point] + 2 * rest / (hz + root))

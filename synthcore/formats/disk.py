@@ -1,0 +1,100 @@
+"""Reading text in whatever encoding, and writing so that a failure leaves the old file whole."""
+
+import codecs
+import errno
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from synthcore.model.errors import FileError
+
+MAX_TEXT_BYTES = 256 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a spreadsheet workbook or another zip file; save the sheet as CSV or tab-separated text",
+    b"\xd0\xcf\x11\xe0": "an Excel or Word file; save the sheet as CSV or tab-separated text",
+    b"{\\rtf": "rich text; save it as plain text",
+    b"%PDF": "a PDF; copy the table into a text file",
+    b"RIFF": "a recording, not a table or a sketch",
+}
+
+
+def read_text(path: Path) -> str:
+    """A file's text, with every kind of line end as a line feed."""
+    try:
+        if path.stat().st_size > MAX_TEXT_BYTES:
+            raise FileError(f"the file is past the limit of {MAX_TEXT_BYTES >> 20} MB", path)
+        with path.open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES)
+    except OSError as error:
+        raise FileError(f"cannot be read: {_reason(error)}", path) from error
+    for start, what in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise FileError(f"this is {what}", path)
+    text = _decoded(data).replace("\ufeff", "").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise FileError("this is not a text file; a table or a sketch is plain text", path)
+    return re.sub("\r\n?|[\x85\u2028\u2029]", "\n", text)
+
+
+def _decoded(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    even, odd = data[0:4096:2], data[1:4096:2]
+    for high_bytes, encoding in ((odd, "utf-16-le"), (even, "utf-16-be")):
+        if high_bytes.count(0) > len(high_bytes) / 2:
+            return data.decode(encoding, "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Code pages agree on digits and on our names, so any of them gives the same numbers.
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A temporary file that takes the place of `path` once it is whole and on the disk."""
+    target = Path(os.path.realpath(path))  # Through a link, the file linked to is the one to replace.
+    temporary = target.parent / f".{secrets.token_hex(6)}.tmp"
+    try:
+        if target.exists() and not target.is_file():
+            raise FileError("cannot be written: it is a folder or a device, not a file", path)
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, "the file is read-only")
+        with temporary.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except FileNotFoundError as error:
+        raise FileError(f"cannot be written: there is no folder {path.parent}", path) from error
+    except OSError as error:
+        raise FileError(f"cannot be written: {_reason(error)}", path) from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as file:
+        # Half of a surrogate pair, which JSON can carry in, goes out as the same escape.
+        file.write(text.encode("utf-8", "backslashreplace"))
+
+
+def _reason(error: OSError) -> str:
+    reason = error.strerror or str(error)
+    return reason[:1].lower() + reason[1:]

@@ -1,0 +1,19 @@
+"""The example files that ship with the program."""
+
+from pathlib import Path
+
+EXAMPLES = {
+    "/ka/ (Table 1 of the paper)": "ka.txt",
+    "Test signal (section 3.1 of the paper)": "test-signal.txt",
+}
+
+
+def resource(*parts: str) -> Path:
+    """A shipped file. The wheel has them inside this package, and a checkout beside it."""
+    package = Path(__file__).resolve().parents[1]
+    folder = package / "resources"
+    return (folder if folder.is_dir() else package.parent / "resources").joinpath(*parts)
+
+
+def example(file_name: str) -> Path:
+    return resource("examples", file_name)

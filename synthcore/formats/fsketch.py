@@ -1,0 +1,123 @@
+"""The .fsketch format: a whole sketch as readable JSON."""
+
+import json
+from typing import Any, TypeGuard
+
+from synthcore.model.errors import FileError, SynthError, quoted
+from synthcore.model.limits import MAX_POINTS
+from synthcore.model.parameters import PARAMETERS, parameter_named
+from synthcore.model.sketch import Marker, Sketch
+from synthcore.model.track import Track
+
+FORMAT = "fsketch"
+VERSION = 1
+
+_SETTINGS = ("duration", "rate", "timing", "seed")
+_REQUIRED = ("format", "version", *_SETTINGS, "tracks")
+
+
+def to_text(sketch: Sketch) -> str:
+    """One line for each setting, marker and track, so that two versions compare well."""
+    head = {"format": FORMAT, "version": VERSION} | {name: getattr(sketch, name) for name in _SETTINGS}
+    markers = [_json({"time": marker.time, "name": marker.name}) for marker in sketch.markers]
+    tracks = [
+        f"{_json(name)}: {_json({'times': track.times.tolist(), 'values': track.values.tolist()})}"
+        for name, track in sketch.tracks.items()
+    ]
+    entries = [f"{_json(name)}: {_json(value)}" for name, value in head.items()]
+    entries += [f'"markers": [{_indented(markers, 2)}]', f'"tracks": {{{_indented(tracks, 2)}}}']
+    return f"{{{_indented(entries, 1)}}}\n"
+
+
+def _json(value: object) -> str:
+    # Unicode's own line separators would be taken for line ends on the way back.
+    escapes = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029, 0xFEFF)}
+    text = json.dumps(value, ensure_ascii=False)
+    return text if text.isascii() else text.translate(escapes)
+
+
+def _indented(entries: list[str], depth: int) -> str:
+    lines = ",".join(f"\n{'  ' * depth}{entry}" for entry in entries)
+    return f"{lines}\n{'  ' * (depth - 1)}" if entries else ""
+
+
+def from_text(text: str) -> Sketch:
+    content = _parsed(text)
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise SynthError(f'this is not a sketch: it lacks the entry "format": "{FORMAT}"')
+    version = content.get("version")
+    if not _is_number(version) or version < 1:
+        raise SynthError(f'the "version" must be a number from 1, not {quoted(version)}')
+    if version > VERSION:
+        raise SynthError(
+            f"this sketch has format version {quoted(version)}, and this FormantSketch reads up to version "
+            f"{VERSION}; update FormantSketch to open it"
+        )
+    _check_entries(content, "the sketch", _REQUIRED, optional=("markers",))
+    tracks = content["tracks"]
+    for name in tracks if isinstance(tracks, dict) else ():
+        parameter_named(name)
+    _check_entries(tracks, '"tracks"', tuple(PARAMETERS))
+    return Sketch(
+        tracks={name: _track(name, points) for name, points in tracks.items()},
+        markers=_markers(content.get("markers", [])),
+        **{name: content[name] for name in _SETTINGS},
+    )
+
+
+def _parsed(text: str) -> Any:
+    if text.count(",") > 3 * MAX_POINTS:  # Known long before the numbers are parsed.
+        raise SynthError(f"the sketch is past the limit of {MAX_POINTS:,} points")
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        problem = f"the sketch is damaged or cut short ({error.msg.removesuffix(' at').lower()})"
+        raise FileError(problem, line=error.lineno, column=error.colno) from None
+    except (RecursionError, ValueError):
+        raise SynthError("the sketch is damaged: it nests too deeply or has an endless number") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in entries:
+            raise SynthError(f"the entry {quoted(name)} stands twice; remove one")
+        entries[name] = value
+    return entries
+
+
+def _check_entries(
+    value: object, what: str, required: tuple[str, ...], optional: tuple[str, ...] = ()
+) -> None:
+    if not isinstance(value, dict):
+        raise SynthError(f"{what} must be an object with the entries {', '.join(required)}")
+    for name in value:
+        if name not in required + optional:
+            raise SynthError(
+                f"{what} has an entry {quoted(name)}; known are {', '.join(required + optional)}"
+            )
+    if missing := [name for name in required if name not in value]:
+        raise SynthError(f"{what} lacks {', '.join(missing)}")
+
+
+def _track(name: str, points: Any) -> Track:
+    _check_entries(points, f"track {name}", ("times", "values"))
+    for key, numbers in points.items():
+        if not isinstance(numbers, list) or not all(map(_is_number, numbers)):
+            raise SynthError(f"the {key} of track {name} must be a list of numbers")
+    try:
+        return Track(points["times"], points["values"])
+    except SynthError as error:
+        raise SynthError(f"track {name}: {error}") from None
+
+
+def _markers(entries: Any) -> tuple[Marker, ...]:
+    if not isinstance(entries, list):
+        raise SynthError('"markers" must be a list')
+    for entry in entries:
+        _check_entries(entry, "a marker", ("time", "name"))
+    return tuple(Marker(entry["time"], entry["name"]) for entry in entries)
+
+
+def _is_number(value: object) -> TypeGuard[float]:
+    return type(value) in (int, float)

@@ -1,0 +1,157 @@
+"""Finding the data among a file's rows, and which cell of a row is which column."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from synthcore.formats.table.cells import SPACES, Row, words_joined
+from synthcore.formats.table.columns import COLUMNS, LENGTH, named, unit_factor, unit_in
+from synthcore.formats.table.numbers import is_number
+from synthcore.model.errors import FileError, SynthError, quoted
+
+_ORDER = " ".join(COLUMNS)
+
+
+@dataclass(frozen=True)
+class Layout:
+    rows: list[Row]
+    """The data alone."""
+    places: dict[str, int]
+    """Each column's index in a row's cells."""
+    factors: dict[str, float] = field(default_factory=dict)
+    """From the header's units to the table's own."""
+    notes: tuple[str, ...] = ()
+
+
+def find_layout(rows: list[Row], delimiter: str) -> Layout:
+    first = next((n for n, row in enumerate(rows) if not row.is_comment and row.holds_data), None)
+    if first is None:
+        raise FileError(f"there are no rows of numbers; a table has the columns {_ORDER}", line=1)
+    header_at = _header_index(rows[:first], rows[first])
+    if header_at is None:
+        return _by_position(rows[first:], delimiter)
+    return _by_name(rows[header_at], rows[header_at + 1 :], delimiter)
+
+
+def _name_count(row: Row) -> int:
+    return sum(named(cell) is not None for cell in row.cells[:200])
+
+
+def _header_index(above: list[Row], first_data: Row) -> int | None:
+    """The row that names most columns, unless it is a title that only mentions a few."""
+
+    def is_header(row: Row) -> bool:
+        names, cells = _name_count(row), sum(map(bool, row.cells))
+        as_wide = cells >= sum(map(is_number, first_data.cells)) - 1
+        return (names >= len(COLUMNS) // 2 or (names >= 2 and as_wide)) and 3 * names >= min(cells, 40)
+
+    candidates = [n for n, row in enumerate(above) if is_header(row)]
+    return max(candidates, key=lambda n: (not above[n].is_comment, _name_count(above[n]), n), default=None)
+
+
+def _by_name(header: Row, below: list[Row], delimiter: str) -> Layout:
+    places, units = _named_places(header)
+    if below and delimiter != SPACES and not any(map(is_number, below[0].cells)):
+        units |= {name: unit for name, at in places.items() if (unit := unit_in(cell_at(below[0], at)))}
+    factors = {}
+    for name, unit in units.items():
+        try:
+            factors[name] = unit_factor(name, unit)
+        except SynthError as error:
+            raise FileError(str(error), line=header.line, column=places[name] + 1) from None
+    rows = _data_rows(below, places[LENGTH], delimiter)
+    width = len(header.cells)
+    shift = int(
+        all(len(row.cells) > width for row in rows[:-1]) and _has_row_names(rows, places[LENGTH] == 0)
+    )
+    _check_widths(rows, width + shift, width - 1 not in places.values(), delimiter)
+    unread = [
+        f"column {at + shift + 1} ({quoted(cell)}) holds numbers but is no track, and was left out"
+        for at, cell in enumerate(header.cells)
+        if at not in places.values()
+        and all(is_number(cell_at(row, at + shift)) for row in rows)
+        and not _counts_up(rows, at + shift)
+    ]
+    return Layout(rows, {name: at + shift for name, at in places.items()}, factors, tuple(unread))
+
+
+def _named_places(header: Row) -> tuple[dict[str, int], dict[str, str]]:
+    places: dict[str, int] = {}
+    units: dict[str, str] = {}
+    for at, cell in enumerate(header.cells):
+        if found := named(cell):
+            name, units[found[0]] = found
+            if name in places:
+                problem = f"{name} is named twice, also in column {places[name] + 1}; remove or rename one"
+                raise FileError(problem, line=header.line, column=at + 1)
+            places[name] = at
+    if missing := [name for name in COLUMNS if name not in places]:
+        strangers = [at for at, cell in enumerate(header.cells) if cell and at not in places.values()]
+        # Of several unknown names, the one where the missing column belongs is the likely slip.
+        slip = min(strangers, key=lambda at: abs(at - COLUMNS.index(missing[0])), default=len(header.cells))
+        aside = f" ({quoted(header.cells[slip])} is not a known name)" if strangers else ""
+        problem = f"the header lacks {', '.join(missing)}{aside}; a table has the columns {_ORDER}"
+        raise FileError(problem, line=header.line, column=slip + 1)
+    return places, units
+
+
+def _by_position(below: list[Row], delimiter: str) -> Layout:
+    def start_of(row: Row) -> int:
+        return next((at for at, cell in enumerate(row.cells) if is_number(cell)), 0)
+
+    sample = [words_joined(row) if delimiter == SPACES else row for row in below[:100] if row.holds_data]
+    votes = Counter(map(start_of, sample))
+    start = min(votes, key=lambda at: (-votes[at], at))
+    rows = _data_rows(below, start, delimiter)
+    if all(is_number(cell_at(row, start + len(COLUMNS))) for row in rows) and _counts_up(rows, start):
+        start += 1
+    _check_widths(rows, start + len(COLUMNS), False, delimiter)
+    for row in rows:
+        if any(map(is_number, row.cells[:start])) and not _counts_up(rows, start - 1):
+            problem = "numbers stand left of the other rows' first; add a header row that names the columns"
+            raise FileError(problem, line=row.line, column=start_of(row) + 1)
+    return Layout(rows, {name: start + at for at, name in enumerate(COLUMNS)})
+
+
+def _data_rows(rows: list[Row], length_at: int, delimiter: str) -> list[Row]:
+    """Headings between the rows and notes below them are passed over, but no row with an L."""
+    data = []
+    for row in rows:
+        if row.is_comment:
+            continue
+        if is_number(cell_at(row, length_at)) and delimiter != SPACES:
+            data.append(row)
+        elif row.holds_data or (length_at == 0 and is_number(row.cells[0])):
+            data.append(words_joined(row) if delimiter == SPACES else row)
+        elif data and _name_count(row) >= len(COLUMNS) and not any("=" in cell for cell in row.cells):
+            raise FileError("a second header starts here; keep one table to a file", line=row.line, column=1)
+    return data
+
+
+def _has_row_names(rows: list[Row], first_is_length: bool) -> bool:
+    """R writes a name or number before each row, and no name above them."""
+    if first_is_length and not any(is_number(row.cells[0]) for row in rows):
+        return True
+    return _counts_up(rows, 0) and any(is_number(row.cells[-1]) for row in rows)
+
+
+def _counts_up(rows: list[Row], at: int) -> bool:
+    cells = [cell_at(row, at) for row in rows]
+    return any(cells == [str(n) for n in range(first, first + len(rows))] for first in (0, 1))
+
+
+def _check_widths(rows: list[Row], width: int, ends_in_notes: bool, delimiter: str) -> None:
+    """Text may follow a row's last column. A number there means that the columns have slipped."""
+    if ends_in_notes and delimiter == SPACES:
+        return
+    for row in rows:
+        slipped = ends_in_notes and is_number(cell_at(row, width - 1)) and len(row.cells) > width
+        if is_number(cell_at(row, width)) or (slipped and delimiter == ","):
+            cause = "; where commas separate the cells, decimals need a point" if delimiter == "," else ""
+            problem = (
+                f"the row has more than its {width} columns{cause or '; name any extra one in a header'}"
+            )
+            raise FileError(problem, line=row.line, column=width + 1)
+
+
+def cell_at(row: Row, at: int) -> str:
+    return row.cells[at] if at < len(row.cells) else ""

@@ -1,0 +1,82 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable
+
+from synthcore.model.errors import SynthError, quoted
+
+UNITS = {
+    "ms": {"ms": 1.0, "msec": 1.0, "milliseconds": 1.0, "s": 1000.0, "sec": 1000.0, "seconds": 1000.0},
+    "Hz": {"hz": 1.0, "hertz": 1.0, "khz": 1000.0},
+    "fraction": {"%": 0.01, "percent": 0.01, "rel": 1.0, "relative": 1.0, "fraction": 1.0, "01": 1.0},
+    "level": {"16bit": 1.0, "linear": 1.0, "lin": 1.0},
+}
+"""For each measure, the units it may be given in, and their factor to the table's own."""
+
+_SPACES = " \u00a0\u202f\u2009"
+_GROUPING = _SPACES + "'\u2019"
+_NUMBER = re.compile(
+    rf"['=]?\"?(?P<sign>[-+\u2212\u2013]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|[{_GROUPING}](?=[0-9]{{3}}(?![0-9])))*)"
+    rf"(?P<exponent>[eE][-+\u2212]?[0-9]+)?\"?[{_SPACES}]?(?P<unit>%|[mM]?[sS]|[kK]?[hH][zZ])?"
+)
+_THOUSANDS = r"[1-9][0-9]{{0,2}}(?:\{0}[0-9]{{3}})+"
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """Which of "." and "," the cells use as a decimal mark beyond doubt."""
+    marks = set()
+    for cell in cells:
+        if (match := _NUMBER.fullmatch(cell)) and not _could_be_thousands(match):
+            digits = match["digits"]
+            last = digits[max(digits.rfind("."), digits.rfind(","), 0)]
+            if last in ".," and digits.count(last) == 1:
+                marks.add(last)
+    return marks
+
+
+def parse_number(cell: str, measure: str, marks: set[str], *, thousands: bool, factor: float = 1.0) -> float:
+    """A cell's value in the table's own unit.
+
+    `marks` are the file's decimal marks, and `thousands` says whether the column usually holds thousands.
+    `factor` is that of the header's unit; a unit in the cell overrules it.
+    """
+    match = _NUMBER.fullmatch(cell)
+    if not match:
+        raise SynthError(
+            f"is {quoted(cell)}, but must be a number" if cell else "is empty; it needs a number"
+        )
+    if unit := match["unit"]:
+        if unit.lower() not in UNITS[measure]:
+            raise SynthError(f"is {quoted(cell)}, but cannot be given in {unit}")
+        factor = UNITS[measure][unit.lower()]
+    sign = "" if match["sign"] in ("", "+") else "-"
+    digits = _plain_digits(match, marks, thousands and factor == 1)
+    value = float(sign + digits + (match["exponent"] or "").replace("\u2212", "-"))
+    return value if factor == 1 else float(f"{value * factor:.15g}")
+
+
+def _could_be_thousands(match: re.Match[str]) -> bool:
+    return not match["exponent"] and _EITHER_WAY.fullmatch(match["digits"]) is not None
+
+
+def _plain_digits(match: re.Match[str], marks: set[str], thousands: bool) -> str:
+    digits = match["digits"]
+    if _could_be_thousands(match):
+        mark, as_whole, as_decimal = digits[-4], digits[:-4] + digits[-3:], digits.replace(",", ".")
+        if marks == {mark} or (not marks and mark == "." and not thousands):
+            return as_decimal
+        if len(marks) == 1 and thousands:
+            return as_whole
+        raise SynthError(f"is {digits}, which may mean {as_whole} or {as_decimal}0; write one of these")
+    digits = re.sub(f"[{_GROUPING}]", "", digits)
+    if re.fullmatch("[0-9]*[.,]?[0-9]*", digits):
+        return digits.replace(",", ".")
+    for grouping, mark in (",.", ".,"):
+        if re.fullmatch(_THOUSANDS.format(grouping) + rf"(?:\{mark}[0-9]*)?", digits):
+            return digits.replace(grouping, "").replace(mark, ".")
+    raise SynthError(f"is {quoted(match.string)}, but must be one number")

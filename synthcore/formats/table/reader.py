@@ -1,0 +1,148 @@
+"""From a table's text to a sketch."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+
+from synthcore.formats.table import cells
+from synthcore.formats.table.columns import COLUMNS, LENGTH, holds_thousands, measure_of
+from synthcore.formats.table.layout import Layout, cell_at, find_layout
+from synthcore.formats.table.numbers import decimal_marks, is_number, parse_number
+from synthcore.formats.table.points import point_rows
+from synthcore.formats.table.settings import BARE, Settings, read_settings
+from synthcore.model import limits, rows
+from synthcore.model.errors import FileError, SynthError
+from synthcore.model.parameters import PARAMETERS
+from synthcore.model.sketch import Sketch
+from synthcore.model.track import TICKS_PER_SECOND, Floats, Track, joined
+
+
+def from_text(text: str) -> tuple[Sketch, tuple[str, ...]]:
+    """The sketch, and notes on what was left out. Raises `FileError` with the line and column."""
+    if not text.strip():
+        raise FileError(f"the file is empty; a table has the columns {' '.join(COLUMNS)}")
+    if text.count("\n") > limits.MAX_POINTS + 1000:
+        raise FileError(f"the table is past the limit of {limits.MAX_POINTS:,} rows")
+    lines = text.split("\n")
+    settings = read_settings(lines)
+    lines = ["" if number in settings.lines else line for number, line in enumerate(lines, 1)]
+    layout, columns = _parsed(lines)
+    try:
+        sketch = sketch_of_columns(columns, settings)
+    except CellError as error:
+        line, column = layout.rows[error.row].line, layout.places[error.name] + 1
+        raise FileError(str(error), line=line, column=column) from None
+    return sketch, (*settings.notes, *layout.notes)
+
+
+class CellError(SynthError):
+    """A fault in one row (from 0) of a named column."""
+
+    def __init__(self, problem: str, row: int, name: str) -> None:
+        super().__init__(problem)
+        self.row, self.name = row, name
+
+
+def _parsed(lines: list[str]) -> tuple[Layout, dict[str, Floats]]:
+    delimiter = cells.likely_delimiter(lines)
+    try:
+        layout = find_layout(cells.split(lines, delimiter), delimiter)
+        return layout, _numbers(layout)
+    except FileError:
+        # Tabs may pad the columns, as spaces do. That is beyond doubt where every row has just its numbers.
+        rows = cells.split(lines, cells.SPACES) if delimiter == "\t" else []
+        data = [row.cells for row in rows if row.holds_data and not row.is_comment]
+        if not data or not all(len(row) == len(COLUMNS) and all(map(is_number, row)) for row in data):
+            raise
+    layout = find_layout(rows, cells.SPACES)
+    return layout, _numbers(layout)
+
+
+def _numbers(layout: Layout) -> dict[str, Floats]:
+    texts = {name: [cell_at(row, at) for row in layout.rows] for name, at in layout.places.items()}
+    texts[LENGTH][-1] = "0"  # The paper does not evaluate the last row's L.
+    marks = decimal_marks(set().union(*texts.values()))
+    columns, faults = {}, []
+    for name, column in texts.items():
+
+        @cache
+        def number(cell: str, name: str = name) -> float:
+            factor = layout.factors.get(name, 1.0)
+            return parse_number(cell, measure_of(name), marks, thousands=holds_thousands(name), factor=factor)
+
+        values: list[float] = []
+        try:
+            values.extend(map(number, column))
+        except SynthError as error:
+            faults.append((len(values), layout.places[name], name, str(error)))
+        columns[name] = np.array(values)
+    if faults:
+        index, at, name, problem = min(faults)
+        row = layout.rows[index]
+        if at >= len(row.cells):
+            problem = f"is missing: the row ends after {len(row.cells)} of {max(layout.places.values()) + 1} columns"
+        raise FileError(f"{name} {problem}", line=row.line, column=at + 1)
+    return columns
+
+
+def sketch_of_columns(columns: Mapping[str, Floats], settings: Settings) -> Sketch:
+    """Raises `CellError` for a value that cannot be."""
+    chosen = BARE | settings.values
+    times = _times(columns[LENGTH])
+    _check_ranges(columns)
+    if conflict := rows.envelope_conflict(columns) or rows.aliasing_conflict(times, columns, chosen["rate"]):
+        raise CellError(conflict.problem, conflict.row, conflict.track)
+    tracks = {}
+    for name in PARAMETERS:
+        at, values, listed = times, columns[name], settings.points.get(name)
+        if name == "F0" and not values.all():
+            pitch = _with_pitch_throughout(times, values)
+            at, values, listed = pitch.times, pitch.values, None
+        keep = point_rows(at, values, listed)
+        tracks[name] = Track(at[keep], values[keep])
+    return Sketch(times[-1], tracks, **chosen)
+
+
+def _times(lengths_ms: Floats) -> Floats:
+    if len(lengths_ms) < 2:
+        raise CellError("a table needs two rows or more: one for the start, and one for the end", 0, LENGTH)
+    lengths_ms = lengths_ms[:-1]
+    if (negative := lengths_ms < 0).any():
+        row = int(negative.argmax())
+        raise CellError(f"L is {lengths_ms[row]:g}, but a segment lasts 0 ms or more", row, LENGTH)
+    ticks = np.rint(np.minimum(lengths_ms, 2000 * limits.MAX_DURATION) * (TICKS_PER_SECOND / 1000))
+    times = np.append(0.0, ticks.cumsum()) / TICKS_PER_SECOND
+    if (late := times[1:] > limits.MAX_DURATION).any():
+        raise CellError("this L takes the sound past the limit of 10 minutes", int(late.argmax()), LENGTH)
+    if times[-1] < limits.MIN_DURATION:
+        raise CellError(f"L adds up to {times[-1] * 1000:g}, but is in ms and must reach 1", 0, LENGTH)
+    return np.asarray(times)
+
+
+def _check_ranges(columns: Mapping[str, Floats]) -> None:
+    faults = []
+    for name, parameter in PARAMETERS.items():
+        values = columns[name]
+        wrong = ~((values >= parameter.minimum) & (values <= parameter.maximum))
+        if name == "F0":
+            wrong &= (values != 0) | (columns["Av"] > 0)
+        if wrong.any():
+            row = int(wrong.argmax())
+            aside = "; 0 means no pitch only where Av is 0" if name == "F0" and values[row] == 0 else ""
+            faults.append(CellError(parameter.refusal(values[row]) + aside, row, name))
+    if faults:
+        raise min(faults, key=lambda fault: fault.row)
+
+
+def _with_pitch_throughout(times: Floats, f0: Floats) -> Track:
+    """F0 0 means no pitch. Voicing that fades into or out of such a row keeps the pitch next to it.
+
+    Taken as a frequency, it would make a period seconds long that swallows the vowel.
+    """
+    pitched = f0 > 0
+    if not pitched.any():
+        return Track(times[[0, -1]], [PARAMETERS["F0"].default] * 2)
+    left, right = np.append(0.0, f0[:-1]), np.append(f0[1:], 0.0)
+    both_sides = np.stack([np.where(pitched, f0, left), np.where(pitched, f0, right)], axis=1).ravel()
+    return joined((times.repeat(2)[both_sides > 0], both_sides[both_sides > 0]))

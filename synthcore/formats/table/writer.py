@@ -1,0 +1,59 @@
+"""From a sketch to a table's text."""
+
+import numpy as np
+
+from synthcore.formats.table.columns import COLUMNS, LENGTH
+from synthcore.formats.table.points import DIGITS, point_rows
+from synthcore.formats.table.settings import BARE
+from synthcore.model import rows
+from synthcore.model.sketch import Sketch
+from synthcore.model.track import TICKS_PER_SECOND, Floats
+
+
+def to_text(sketch: Sketch, delimiter: str = "\t", *, bare: bool = False) -> str:
+    times = table_times(sketch)
+    columns = {LENGTH: [_shortest(length) for length in lengths_ms(times).tolist()]}
+    above = [f"# {name} = {value}" for name, value in _unusual_settings(sketch).items()]
+    for name, track in sketch.tracks.items():
+        own_rows = rows.rows_of_points(track, times)
+        texts = [_shortest(float(f"{value:.{DIGITS}g}")) for value in rows.column(track, times).tolist()]
+        for row, value in zip(own_rows.tolist(), track.values.tolist(), strict=True):
+            texts[row] = _shortest(value)
+        columns[name] = texts
+        if not np.array_equal(np.flatnonzero(point_rows(times, np.array(texts, dtype=float))), own_rows):
+            above.append(f"# points {name} = {' '.join(map(str, own_rows + 1))}")
+    lines = [delimiter.join(cells) for cells in zip(*columns.values(), strict=True)]
+    return "\n".join(lines if bare else [*above, delimiter.join(COLUMNS), *lines]) + "\n"
+
+
+def losses(sketch: Sketch, *, bare: bool) -> tuple[str, ...]:
+    """What a table of this sketch does not hold."""
+    lost = []
+    if bare and (unusual := _unusual_settings(sketch)):
+        dropped = ", ".join(f"{name} = {value}" for name, value in unusual.items())
+        instead = ", ".join(f"{name} = {BARE[name]}" for name in unusual)
+        lost.append(f"a bare table drops {dropped}; it opens with {instead}, and so sounds different")
+    if sketch.markers:
+        lost.append("a table holds no markers; a .fsketch file keeps them")
+    return tuple(lost)
+
+
+def table_times(sketch: Sketch) -> Floats:
+    return rows.row_times(*sketch.tracks.values(), ends=(0.0, sketch.duration))
+
+
+def lengths_ms(times: Floats) -> Floats:
+    return np.asarray(np.append(np.diff(np.rint(times * TICKS_PER_SECOND)), 0) / (TICKS_PER_SECOND / 1000))
+
+
+def _unusual_settings(sketch: Sketch) -> dict[str, object]:
+    return {name: getattr(sketch, name) for name, usual in BARE.items() if getattr(sketch, name) != usual}
+
+
+def _shortest(value: float) -> str:
+    """The fewest digits that read back as the same number."""
+    text = repr(value).removesuffix(".0")
+    # In a table with no other decimals, 1.125 could be taken for 1125.
+    return (
+        text + "0" if text[-4:-3] == "." and text[0] != "0" and len(text) <= 7 and "e" not in text else text
+    )

@@ -1,0 +1,110 @@
+"""Edits that reshape a stretch of a track, always into ordinary points."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from synthcore.model.edits.points import Points, add_point, move_points, points_between, spliced, value_range
+from synthcore.model.errors import SynthError
+from synthcore.model.parameters import PARAMETERS
+from synthcore.model.sketch import Sketch
+from synthcore.model.thinning import needed_points
+from synthcore.model.track import Floats, Track, joined, on_tick
+
+EASINGS: dict[str, tuple[Callable[[Floats], Floats], tuple[float, ...]]] = {
+    # Each curve runs from (0, 0) to (1, 1), with points where it bends, so that lines stay within 2% of it.
+    "exponential": (lambda x: np.expm1(-4 * x) / np.expm1(-4), (0.1, 0.22, 0.38, 0.62)),
+    "s-shaped": (lambda x: (1 - np.cos(np.pi * x)) / 2, (0.15, 0.32, 0.68, 0.85)),
+}
+
+
+def draw(sketch: Sketch, name: str, times: Floats, values: Floats) -> Sketch:
+    """Replaces a stretch of a track with a stroke. The track outside it keeps its points."""
+    values = np.clip(values, *value_range(sketch, name))
+    if name in ("Vr", "Vs"):
+        values = np.minimum(values, 1 - sketch.tracks["Vs" if name == "Vr" else "Vr"].at(times))
+    return sketch.with_tracks(**{name: spliced(sketch.tracks[name], times, values)})
+
+
+def simplify(sketch: Sketch, points: Points, tolerance: float) -> Sketch:
+    """Drops those of the points that matter less than `tolerance`, a fraction of their track's highest."""
+    if not tolerance >= 0:
+        raise SynthError("the tolerance must be 0 or more")
+    tracks = {}
+    for name, indices in points.items():
+        track = sketch.tracks[name]
+        fixed = np.ones(len(track), dtype=bool)
+        fixed[indices] = False
+        # The place where Av leaves 0 is the voice onset, and silence must stay silent.
+        silent = np.pad(track.values == 0, 1, mode="edge")
+        fixed |= silent[1:-1] & ~(silent[:-2] & silent[2:])
+        keep = needed_points(track.times, track.values, max(tolerance, 1e-9) * track.highest, fixed)
+        tracks[name] = Track(track.times[keep], track.values[keep])
+    return sketch.with_tracks(**tracks)
+
+
+def make_step(sketch: Sketch, points: Points) -> Sketch:
+    """The line holds its previous value up to each of the points, and jumps there."""
+    tracks = {}
+    for name, indices in points.items():
+        times, values = sketch.tracks[name].times, sketch.tracks[name].values
+        at = indices[indices > 0]
+        at = at[(times[at] > times[at - 1]) & (values[at] != values[at - 1])]
+        tracks[name] = joined((np.insert(times, at, times[at]), np.insert(values, at, values[at - 1])))
+    return _changed(sketch, tracks, "a step needs a point that differs from the one before it")
+
+
+def ease(sketch: Sketch, points: Points, easing: str) -> Sketch:
+    """Curves each segment between two of the points; for a lone point, the segment that it starts or ends."""
+    curve, places = EASINGS[easing]
+    parts = np.array(places)
+    tracks = {}
+    for name, indices in points.items():
+        times, values = sketch.tracks[name].times, sketch.tracks[name].values
+        sloped = np.flatnonzero((np.diff(values) != 0) & (np.diff(times) > 0))
+        starts = np.intersect1d(indices[:-1][np.diff(indices) == 1], sloped)
+        if len(indices) == 1:
+            starts = np.intersect1d([indices[0] - 1, indices[0]], sloped)[-1:]
+        new_times = times[starts, None] + np.diff(times)[starts, None] * parts
+        new_values = values[starts, None] + np.diff(values)[starts, None] * curve(parts)
+        new_values = np.round(new_values, PARAMETERS[name].decimals + 1)
+        at = (starts + 1).repeat(len(parts))
+        tracks[name] = joined(
+            (np.insert(times, at, new_times.ravel()), np.insert(values, at, new_values.ravel()))
+        )
+    return _changed(sketch, tracks, "select both ends of a rising or falling segment to ease it")
+
+
+def hold_values(sketch: Sketch, values: dict[str, float], start: float, end: float) -> Sketch:
+    """The named tracks are flat at these values from `start` to `end`, and glide to the points outside."""
+    for name, value in values.items():
+        sketch = draw(sketch, name, np.array([start, end]), np.full(2, value))
+    return sketch
+
+
+def set_values_at(sketch: Sketch, values: dict[str, float], times: Floats) -> tuple[Sketch, Points]:
+    """Each named track takes its value at each of the times, and between them."""
+    for name in values:
+        for time in times[[0, -1]]:
+            sketch = add_point(sketch, name, time)[0]
+    points = points_between(sketch, list(values), float(on_tick(times[0])), float(on_tick(times[-1])))
+    return move_points(sketch, points, values=values), points
+
+
+def scale_through(sketch: Sketch, values: dict[str, float], time: float) -> Sketch:
+    """Scales each named track as a whole, so that it has its value at `time` and keeps its shape."""
+    everything = points_between(sketch, list(values), 0, sketch.duration)
+    scaled = {}
+    for name, value in values.items():
+        track = sketch.tracks[name]
+        now = track.at(time)
+        new = track.values * (value / now) if now else track.values + value
+        scaled[name] = np.round(new, PARAMETERS[name].decimals)
+    return move_points(sketch, everything, values=scaled)
+
+
+def _changed(sketch: Sketch, tracks: dict[str, Track], otherwise: str) -> Sketch:
+    edited = sketch.with_tracks(**tracks)
+    if edited == sketch:
+        raise SynthError(otherwise)
+    return edited

@@ -1,0 +1,160 @@
+"""Edits of time, on all tracks and markers at once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from synthcore.model.errors import SynthError
+from synthcore.model.limits import checked_duration
+from synthcore.model.parameters import in_group
+from synthcore.model.sketch import Marker, Sketch
+from synthcore.model.track import Floats, Track, joined, on_tick
+
+MARKER_CLEARANCE = 0.001
+"""The shortest that dragging a marker makes a neighbouring segment, in seconds."""
+
+
+def warp(sketch: Sketch, old: Sequence[float], new: Sequence[float]) -> Sketch:
+    """Moves each of the `old` times, from 0 to the duration, to its `new` one, and stretches between."""
+    duration = checked_duration(new[-1])
+    old_times, new_times = on_tick(old), on_tick(new)
+
+    def warped(track: Track) -> Track:
+        for time in old_times[1:-1]:
+            track = _pinned(track, time)
+        return joined((np.interp(track.times, old_times, new_times), track.values))
+
+    return _retimed(sketch, duration, warped, lambda time: float(np.interp(time, old_times, new_times)))
+
+
+def stretch(sketch: Sketch, start: float, end: float, length: float) -> Sketch:
+    """The part from `start` to `end` lasts `length` instead. What follows moves along."""
+    if not on_tick(length) > 0:
+        raise SynthError("the new length must be more than 0 ms")
+    growth = length - (end - start)
+    return warp(
+        sketch, [0, start, end, sketch.duration], [0, start, start + length, sketch.duration + growth]
+    )
+
+
+def change_duration(sketch: Sketch, duration: float) -> Sketch:
+    """Cuts or extends the end. Points keep their times."""
+    if checked_duration(duration) < sketch.duration:
+        return crop(sketch, 0, duration)
+    return replace(sketch, duration=duration)
+
+
+def insert(sketch: Sketch, time: float, length: float, *, silent: bool) -> Sketch:
+    """Opens a gap at `time` in which every track holds its value, or in which nothing sounds."""
+    if not on_tick(length) > 0:
+        raise SynthError("the length to insert must be more than 0 ms")
+    duration, time = checked_duration(sketch.duration + length), float(on_tick(time))
+
+    def opened(name: str, track: Track) -> Track:
+        mute = silent and name in in_group("level")
+        head, tail = _cut(track, 0, time, pin=mute), _cut(track, time, sketch.duration, pin=mute)
+        held = 0.0 if mute else track.before(time)
+        needs_ends = mute or _slopes_at(track, time) or len(track.times[track.between(time, time)]) > 0
+        gap = ([time, time + length], [held] * 2) if needs_ends else ([], [])
+        return joined(head, gap, (tail[0] + length, tail[1]))
+
+    markers = [Marker(m.time + length * (m.time >= time), m.name) for m in sketch.markers]
+    tracks = {name: opened(name, track) for name, track in sketch.tracks.items()}
+    return replace(sketch, duration=duration, tracks=tracks, markers=tuple(markers))
+
+
+def delete(sketch: Sketch, start: float, end: float) -> Sketch:
+    """Takes a part out. Tracks whose two ends do not meet get a step."""
+    start, end = on_tick([start, end])
+    if start <= 0 and end >= sketch.duration:
+        raise SynthError("the whole sketch cannot be deleted; select a part of it")
+    if start <= 0 or end >= sketch.duration:
+        return crop(sketch, *((end, sketch.duration) if start <= 0 else (0, start)))
+
+    def closed(track: Track) -> Track:
+        pin = track.before(start) != track.at(end)
+        head, tail = _cut(track, 0, start, pin=pin), _cut(track, end, sketch.duration, pin=pin)
+        if not len(head[0]) + len(tail[0]):
+            return Track([start], [track.at(end)])
+        return joined(head, (tail[0] - (end - start), tail[1]))
+
+    def moved(time: float) -> float | None:
+        return time if time <= start else time - (end - start) if time >= end else None
+
+    return _retimed(sketch, checked_duration(sketch.duration - (end - start)), closed, moved)
+
+
+def crop(sketch: Sketch, start: float, end: float) -> Sketch:
+    """Keeps a part alone."""
+    start, end = on_tick([start, end])
+
+    def cropped(track: Track) -> Track:
+        times, values = _cut(track, start, end, pin=True)
+        return joined((times - start, values))
+
+    duration = checked_duration(float(end - start))
+    return _retimed(sketch, duration, cropped, lambda time: time - start if start <= time <= end else None)
+
+
+def add_marker(sketch: Sketch, time: float, name: str) -> Sketch:
+    return replace(sketch, markers=(*sketch.markers, Marker(time, name)))
+
+
+def replace_marker(sketch: Sketch, index: int, *markers: Marker) -> Sketch:
+    """Puts others, or none, in one marker's place. The tracks stay as they are."""
+    return replace(sketch, markers=(*sketch.markers[:index], *markers, *sketch.markers[index + 1 :]))
+
+
+def drag_marker(sketch: Sketch, index: int, time: float) -> Sketch:
+    """Moves a marker, and stretches all between it and its neighbours (or the ends) to follow."""
+    now = sketch.markers[index].time
+    if now in (0, sketch.duration):
+        raise SynthError("a marker at an end has nothing to stretch on that side; Alt moves it alone")
+    times = [0.0, *(marker.time for marker in sketch.markers), sketch.duration]
+    left, right = max(t for t in times if t < now), min(t for t in times if t > now)
+    time = min(max(time, min(now, left + MARKER_CLEARANCE)), max(now, right - MARKER_CLEARANCE))
+    return warp(sketch, [0, left, now, right, sketch.duration], [0, left, time, right, sketch.duration])
+
+
+def _retimed(
+    sketch: Sketch,
+    duration: float,
+    track_edit: Callable[[Track], Track],
+    marker_time: Callable[[float], float | None],
+) -> Sketch:
+    moved = ((marker_time(marker.time), marker.name) for marker in sketch.markers)
+    return replace(
+        sketch,
+        duration=duration,
+        tracks={name: track_edit(track) for name, track in sketch.tracks.items()},
+        markers=tuple(Marker(time, name) for time, name in moved if time is not None),
+    )
+
+
+def _slopes_at(track: Track, time: float) -> bool:
+    """Whether `time` lies strictly inside a segment that rises or falls."""
+    there = track.between(time, time)
+    inside = there.start == there.stop and 0 < there.start < len(track)
+    return inside and bool(track.values[there.start - 1] != track.values[there.start])
+
+
+def _pinned(track: Track, time: float) -> Track:
+    """With a point at `time` if the line would otherwise bend in the wrong place."""
+    if not _slopes_at(track, time):
+        return track
+    at = track.between(time, time).start
+    return Track(np.insert(track.times, at, time), np.insert(track.values, at, track.at(time)))
+
+
+def _cut(track: Track, start: float, end: float, *, pin: bool) -> tuple[Floats, Floats]:
+    """The points that shape a part, with one at each edge where the line needs it or `pin` asks for it."""
+    if start == end:
+        return np.empty(0), np.empty(0)
+    inside = (track.times > start) & (track.times < end)
+    times = np.concatenate([[start], track.times[inside], [end]])
+    values = np.concatenate([[track.at(start)], track.values[inside], [track.before(end)]])
+    keep = np.ones(len(times), dtype=bool)
+    for edge in (0, -1):
+        keep[edge] = pin or _slopes_at(track, times[edge]) or times[edge] in track.times
+    return times[keep], values[keep]

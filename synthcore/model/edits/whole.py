@@ -1,0 +1,73 @@
+"""Changes to the whole sketch."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from synthcore.model import rows
+from synthcore.model.errors import SynthError
+from synthcore.model.limits import checked_rate
+from synthcore.model.parameters import FORMANTS, distortion_for_width, noise_width_hz
+from synthcore.model.sketch import Sketch
+from synthcore.model.track import Track, joined
+
+_WHISPER_WIDTH_HZ = 200.0
+_WHISPER_LEVEL = 0.35
+"""Noise amplitude for each unit of voicing: about 6 dB below the voice."""
+_TONE_LEVEL = 0.68
+"""The root mean square of the default pulse profile, so that steady tones are as strong as the voice."""
+
+
+def shift_f0(sketch: Sketch, semitones: float) -> Sketch:
+    if not abs(semitones) <= 120:
+        raise SynthError("the shift must be within 120 semitones")
+    return _scaled(sketch, ["F0"], 2 ** (semitones / 12))
+
+
+def scale_formants(sketch: Sketch, factor: float) -> Sketch:
+    if not factor > 0:
+        raise SynthError("the factor must be more than 0")
+    return _scaled(sketch, FORMANTS, factor)
+
+
+def whisper(sketch: Sketch) -> Sketch:
+    """The voice becomes noise in the same formants."""
+    pn = sketch.tracks["Pn"]
+    wide_enough = np.maximum(pn.values, round(distortion_for_width(_WHISPER_WIDTH_HZ, sketch.rate), 4))
+    return _voice_as_noise(sketch, _WHISPER_LEVEL).with_tracks(Pn=Track(pn.times, wide_enough))
+
+
+def sine_wave_analogue(sketch: Sketch) -> Sketch:
+    """Three pure tones that follow F1, F2 and F3."""
+    return zeroed(_voice_as_noise(sketch, _TONE_LEVEL), ["Pn", "aF4", "aF5"])
+
+
+def zeroed(sketch: Sketch, names: Iterable[str]) -> Sketch:
+    return sketch.with_tracks(**dict.fromkeys(names, Track([0, sketch.duration], [0, 0])))
+
+
+def change_rate(sketch: Sketch, rate: int) -> Sketch:
+    """Another sample rate, with `Pn` converted so that the noise keeps its width in Hz at every point."""
+    if checked_rate(rate) == sketch.rate:
+        return sketch
+    pn = sketch.tracks["Pn"]
+    distinct, places = np.unique(pn.values, return_inverse=True)
+    converted = np.round(
+        [distortion_for_width(noise_width_hz(value, sketch.rate), rate) for value in distinct], 6
+    )
+    return replace(sketch, rate=rate, tracks={**sketch.tracks, "Pn": Track(pn.times, converted[places])})
+
+
+def _scaled(sketch: Sketch, names: Iterable[str], factor: float) -> Sketch:
+    tracks = {name: sketch.tracks[name] for name in names}
+    return sketch.with_tracks(
+        **{name: Track(t.times, np.round(t.values * factor, 6)) for name, t in tracks.items()}
+    )
+
+
+def _voice_as_noise(sketch: Sketch, level: float) -> Sketch:
+    voice, noise = sketch.tracks["Av"], sketch.tracks["An"]
+    times = rows.row_times(voice, noise)
+    both = joined((times, np.round(rows.column(noise, times) + level * rows.column(voice, times))))
+    return zeroed(sketch, ["Av"]).with_tracks(An=both)

@@ -1,0 +1,47 @@
+"""The errors that bad input raises."""
+
+from os import PathLike
+
+
+class SynthError(Exception):
+    """Bad input. The message is one line that says what is wrong and what would be right."""
+
+
+class SynthWarning(UserWarning):
+    """Something in a file was left out, or a file could not hold all it was given."""
+
+
+class FileError(SynthError):
+    """A file cannot be read or written. `line` and `column` count from 1, and are None where unknown."""
+
+    def __init__(
+        self,
+        problem: str,
+        path: str | PathLike[str] | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(problem)
+        self.problem = problem
+        self.path = path
+        self.line = line
+        self.column = column
+
+    def __str__(self) -> str:
+        place = [] if self.path is None else [str(self.path)]
+        place += [f"{word} {n}" for word, n in (("line", self.line), ("column", self.column)) if n]
+        return f"{', '.join(place)}: {self.problem}" if place else self.problem
+
+
+class ClippingError(SynthError):
+    """A sound is too loud for its file. Amplifying it by `gain_db` (negative) would make it fit."""
+
+    def __init__(self, message: str, gain_db: float = 0.0) -> None:
+        super().__init__(message)
+        self.gain_db = gain_db
+
+
+def quoted(value: object) -> str:
+    """Users' input for a message: on one line, and short."""
+    text = repr(value)
+    return text if len(text) <= 40 else text[:37] + "..."

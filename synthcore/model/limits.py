@@ -1,0 +1,44 @@
+"""How large and how small a sketch may be."""
+
+from numbers import Integral, Real
+
+from synthcore.model.errors import SynthError, quoted
+
+MIN_DURATION = 0.001
+MAX_DURATION = 600.0
+MAX_POINTS = 1_000_000
+MIN_RATE = 8_000
+MAX_RATE = 192_000
+MAX_SEED = 2**63 - 1
+
+
+def checked_duration(seconds: object) -> float:
+    if isinstance(seconds, bool) or not isinstance(seconds, Real):
+        raise SynthError(f"the duration must be a number of seconds, not {quoted(seconds)}")
+    if seconds > MAX_DURATION:  # type: ignore[operator]
+        raise SynthError(f"a duration of {quoted(seconds)} s is past the limit of 10 minutes")
+    if not float(seconds) >= MIN_DURATION:
+        raise SynthError(f"the duration must be at least 1 ms, not {float(seconds) * 1000:g} ms")
+    return float(seconds)
+
+
+def checked_rate(rate: object) -> int:
+    return _whole_number(rate, MIN_RATE, MAX_RATE, "the sample rate in Hz")
+
+
+def checked_seed(seed: object) -> int:
+    return _whole_number(seed, 0, MAX_SEED, "the seed")
+
+
+def check_point_count(count: int) -> None:
+    if count > MAX_POINTS:
+        raise SynthError(f"{count:,} points are past the limit of {MAX_POINTS:,} for a sketch")
+
+
+def _whole_number(value: object, low: int, high: int, what: str) -> int:
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if whole and not isinstance(value, bool):
+        number: int = int(value)  # type: ignore[call-overload]
+        if low <= number <= high:
+            return number
+    raise SynthError(f"{what} must be a whole number from {low} to {high}, not {quoted(value)}")

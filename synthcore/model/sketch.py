@@ -1,0 +1,148 @@
+"""A sketch: the tracks and the few settings that make one sound."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from synthcore.model import limits, rows
+from synthcore.model.errors import SynthError, quoted
+from synthcore.model.parameters import FORMANTS, PARAMETERS, parameter_named, share_of
+from synthcore.model.track import Track, on_tick
+
+TIMINGS = ("exact", "paper")
+
+
+@dataclass(frozen=True, order=True)
+class Marker:
+    """A named moment, such as the burst or the voice onset. `time` is in seconds."""
+
+    time: float
+    name: str
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise SynthError(f"a marker's name must be text, not {quoted(self.name)}")
+        if not (isinstance(self.time, int | float) and 0 <= self.time <= limits.MAX_DURATION):
+            raise SynthError(f"marker {quoted(self.name)} needs a time in seconds, not {quoted(self.time)}")
+        object.__setattr__(self, "time", float(on_tick(self.time)))
+
+
+class _Tracks(Mapping[str, Track]):
+    """A mapping that cannot be changed and, unlike a mapping proxy, can be copied and pickled."""
+
+    def __init__(self, tracks: dict[str, Track]) -> None:
+        self._tracks = tracks
+
+    def __getitem__(self, name: str) -> Track:
+        return self._tracks[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tracks)
+
+    def __len__(self) -> int:
+        return len(self._tracks)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._tracks.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._tracks)
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """Immutable, and valid once made. A track that is not given is constant at its default.
+
+    `duration` is in seconds and `rate` in Hz. `timing` is "exact" or "paper", and `seed` fixes the noise.
+    """
+
+    duration: float
+    tracks: Mapping[str, Track] = field(default_factory=dict)
+    rate: int = field(default=44_100, kw_only=True)
+    timing: str = field(default="exact", kw_only=True)
+    seed: int = field(default=0, kw_only=True)
+    markers: tuple[Marker, ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        duration = float(on_tick(limits.checked_duration(self.duration)))
+        settled = {
+            "duration": duration,
+            "rate": limits.checked_rate(self.rate),
+            "timing": checked_timing(self.timing),
+            "seed": limits.checked_seed(self.seed),
+            "tracks": _completed(self.tracks, duration),
+            "markers": _sorted_markers(self.markers, duration),
+        }
+        for name, value in settled.items():
+            object.__setattr__(self, name, value)
+        limits.check_point_count(self.point_count)
+        _check_between_tracks(self)
+
+    @property
+    def point_count(self) -> int:
+        return sum(len(track) for track in self.tracks.values())
+
+    @property
+    def sample_count(self) -> int:
+        return round(self.duration * self.rate)
+
+    def with_tracks(self, **tracks: Track) -> "Sketch":
+        """A copy with some tracks replaced: `sketch.with_tracks(F2=Track([0, 0.05], [900, 1240]))`."""
+        return replace(self, tracks={**self.tracks, **tracks})
+
+
+def checked_timing(timing: object) -> str:
+    if not isinstance(timing, str) or timing not in TIMINGS:
+        raise SynthError(f"the timing must be {' or '.join(TIMINGS)}, not {quoted(timing)}")
+    return timing
+
+
+def neutral_vowel() -> Sketch:
+    """What a new sketch holds: 400 ms of schwa that fades in and out, with falling pitch."""
+    level = PARAMETERS["Av"].default
+    voicing = Track([0, 0.02, 0.34, 0.4], [0, level, level, 0])
+    return Sketch(0.4, {"Av": voicing, "F0": Track([0, 0.4], [125, 100])})
+
+
+def _completed(tracks: Mapping[str, Track], duration: float) -> _Tracks:
+    for name, track in tracks.items():
+        _check_track(name, track, duration)
+    return _Tracks(
+        {
+            name: tracks[name] if name in tracks else Track([0, duration], [parameter.default] * 2)
+            for name, parameter in PARAMETERS.items()
+        }
+    )
+
+
+def _check_track(name: str, track: object, duration: float) -> None:
+    parameter = parameter_named(name)
+    if not isinstance(track, Track):
+        raise SynthError(f"{name} must be a Track, not {quoted(track)}")
+    for time in track.times[[0, -1]]:
+        if not 0 <= time <= duration:
+            raise SynthError(f"{name} has a point at {time * 1000:g} ms, outside 0 to {duration * 1000:g} ms")
+    for value in (track.lowest, track.highest):
+        if not parameter.minimum <= value <= parameter.maximum:
+            time = track.times[(track.values == value).argmax()]
+            raise SynthError(f"at {time * 1000:g} ms, {parameter.refusal(value)}")
+
+
+def _sorted_markers(markers: tuple[Marker, ...], duration: float) -> tuple[Marker, ...]:
+    for marker in markers:
+        if not isinstance(marker, Marker):
+            raise SynthError(f"a marker must be a Marker, not {quoted(marker)}")
+        if marker.time > duration:
+            raise SynthError(f"marker {quoted(marker.name)} lies after the end, {duration * 1000:g} ms")
+    return tuple(sorted(markers, key=lambda marker: marker.time))
+
+
+def _check_between_tracks(sketch: Sketch) -> None:
+    tracks = sketch.tracks
+    too_high = [name for name in FORMANTS if tracks[name].highest >= sketch.rate / 2]
+    if not too_high and tracks["Vr"].highest + tracks["Vs"].highest <= 1:
+        return
+    names = ["Vr", "Vs", "Av", "An", *too_high, *map(share_of, too_high)]
+    times = rows.row_times(*(tracks[name] for name in names), ends=(0.0, sketch.duration))
+    columns = {name: rows.column(tracks[name], times) for name in names}
+    if conflict := rows.envelope_conflict(columns) or rows.aliasing_conflict(times, columns, sketch.rate):
+        raise SynthError(f"at {times[conflict.row] * 1000:g} ms, {conflict.problem}")

@@ -1,0 +1,59 @@
+"""A rendered sound."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synthcore.model import limits
+from synthcore.model.errors import SynthError
+from synthcore.model.parameters import FULL_SCALE
+
+Samples = NDArray[np.float32]
+
+CEILING = (FULL_SCALE - 1) / FULL_SCALE
+"""The largest value that 16 bits hold in both directions."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sound:
+    """Mono `samples` with full scale at 1.0, `rate` of them a second. They may pass full scale."""
+
+    samples: Samples
+    rate: int
+
+    def __post_init__(self) -> None:
+        samples = np.asarray(self.samples, dtype=np.float32)
+        if samples.ndim != 1:
+            raise SynthError(f"a sound's samples must be one row of numbers, not of shape {samples.shape}")
+        object.__setattr__(self, "samples", samples)
+        object.__setattr__(self, "rate", limits.checked_rate(self.rate))
+
+    @property
+    def duration(self) -> float:
+        return len(self.samples) / self.rate
+
+    @cached_property
+    def peak(self) -> float:
+        return float(max(self.samples.max(initial=0), -self.samples.min(initial=0)))
+
+    @property
+    def clips(self) -> bool:
+        return self.peak > CEILING
+
+
+def decibels(ratio: float) -> float:
+    return 20 * math.log10(ratio) if ratio > 0 else -math.inf
+
+
+def fitting_gain_db(sound: Sound) -> float:
+    """The gain, in whole hundredths of a dB, that brings a clipping sound just under full scale."""
+    return math.floor(100 * decibels(CEILING / sound.peak) - 0.001) / 100 if sound.clips else 0.0
+
+
+def amplified(sound: Sound, gain_db: float) -> Sound:
+    if not abs(gain_db) <= 200:
+        raise SynthError(f"the gain must be from -200 to 200 dB, not {gain_db:g}")
+    return Sound(sound.samples * np.float32(10 ** (gain_db / 20)), sound.rate) if gain_db else sound

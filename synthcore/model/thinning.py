@@ -1,0 +1,37 @@
+"""Finding the few points that carry a track's shape."""
+
+import numpy as np
+
+from synthcore.model.track import Floats, Indices, Mask
+
+
+def needed_points(times: Floats, values: Floats, tolerance: float, keep: Mask | None = None) -> Mask:
+    """The points without which the line would stray by more than `tolerance`, with the ends and `keep`.
+
+    This is Douglas and Peucker's refinement on vertical distance, run on all stretches at once.
+    """
+    index = np.arange(len(times))
+    needed = np.zeros(len(times), dtype=bool) if keep is None else keep.copy()
+    needed[[0, -1]] = True
+    if len(times) < 3:
+        return needed
+    steps = np.flatnonzero((np.diff(times) == 0) & (np.abs(np.diff(values)) > tolerance))
+    needed[steps] = needed[steps + 1] = True
+    # Taking the sharp corners first spares a zigzag one round for each of its points.
+    needed[1:-1] |= _distance(times, values, index[1:-1], index[:-2], index[2:]) > 2 * tolerance
+    while True:
+        kept = np.flatnonzero(needed)
+        stretch = np.cumsum(needed[:-1]) - 1
+        error = _distance(times, values, index[:-1], kept[stretch], kept[stretch + 1])
+        worst = np.flatnonzero(
+            (error > tolerance) & (error == np.maximum.reduceat(error, kept[:-1])[stretch])
+        )
+        if not len(worst):
+            return needed
+        needed[worst[np.unique(stretch[worst], return_index=True)[1]]] = True
+
+
+def _distance(times: Floats, values: Floats, point: Indices, left: Indices, right: Indices) -> Floats:
+    span = times[right] - times[left]
+    part = (times[point] - times[left]) / np.where(span > 0, span, 1.0)
+    return np.abs(values[left] + part * (values[right] - values[left]) - values[point])

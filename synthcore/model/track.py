@@ -1,0 +1,138 @@
+"""A breakpoint track."""
+
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from synthcore.model.errors import SynthError
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+TICKS_PER_SECOND = 1e9
+
+
+def on_tick(seconds: ArrayLike) -> Floats:
+    """Times rounded to whole nanoseconds.
+
+    A table stores the gaps between times. On this grid their sum is exact, so a step stays on the
+    same side of a sample or a period's start after any number of saves.
+    """
+    ticks: Floats = np.rint(np.asarray(seconds, dtype=np.float64) * TICKS_PER_SECOND)
+    return ticks / TICKS_PER_SECOND + 0.0  # Adding 0 turns -0.0 into 0.0.
+
+
+def outer_points(times: Floats) -> Mask:
+    """All points but those with two others at the same time around them, which mean nothing."""
+    keep = np.ones(len(times), dtype=bool)
+    keep[1:-1] = times[2:] != times[:-2]
+    return keep
+
+
+class Track:
+    """Values over time in seconds: linear between the points, and held beyond the first and last.
+
+    Two points at one time make a step. A track never changes, and its arrays are read-only.
+    """
+
+    def __init__(self, times: ArrayLike, values: ArrayLike) -> None:
+        try:
+            with np.errstate(over="ignore"):
+                self._times = on_tick(times)
+            self._values = np.array(values, dtype=np.float64) + 0.0
+        except (TypeError, ValueError, OverflowError):
+            raise SynthError("a track's times and values must be lists of numbers") from None
+        _check_points(self._times, self._values)
+        self._shown = _read_only(self._times), _read_only(self._values)
+
+    @property
+    def times(self) -> Floats:
+        return self._shown[0]
+
+    @property
+    def values(self) -> Floats:
+        return self._shown[1]
+
+    @cached_property
+    def lowest(self) -> float:
+        return float(self._values.min())
+
+    @cached_property
+    def highest(self) -> float:
+        return float(self._values.max())
+
+    @overload
+    def at(self, t: float) -> float: ...
+    @overload
+    def at(self, t: NDArray[Any] | list[float]) -> Floats: ...
+    def at(self, t: ArrayLike) -> float | Floats:
+        """The value at a time, or at each of many. At a step it is the value after the step."""
+        result: Floats = np.interp(np.asarray(t, dtype=np.float64), self._times, self._values)
+        return result if result.ndim else float(result)
+
+    @overload
+    def before(self, t: float) -> float: ...
+    @overload
+    def before(self, t: NDArray[Any] | list[float]) -> Floats: ...
+    def before(self, t: ArrayLike) -> float | Floats:
+        """Like `at`, but at a step it is the value before the step."""
+        t = np.asarray(t, dtype=np.float64)
+        first = np.minimum(self._times.searchsorted(t), len(self) - 1)
+        result = np.where(self._times[first] == t, self._values[first], self.at(t))
+        return result if t.ndim else float(result)
+
+    def between(self, start: float, end: float) -> slice:
+        """The points from `start` to `end`, both included."""
+        return slice(int(self._times.searchsorted(start)), int(self._times.searchsorted(end, "right")))
+
+    def __len__(self) -> int:
+        return len(self._times)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Track):
+            return NotImplemented
+        return self is other or (
+            np.array_equal(self._times, other._times) and np.array_equal(self._values, other._values)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self._times.tobytes(), self._values.tobytes()))
+
+    def __reduce__(self) -> tuple[type["Track"], tuple[Floats, Floats]]:
+        return Track, (self._times, self._values)
+
+    def __repr__(self) -> str:
+        times, values = (np.array2string(a, separator=", ") for a in (self._times, self._values))
+        return f"Track({times}, {values})"
+
+
+def joined(*parts: tuple[ArrayLike, ArrayLike]) -> Track:
+    """One track from consecutive runs of (times, values). A point that a joint repeats is kept once."""
+    times = on_tick(np.concatenate([np.atleast_1d(part[0]) for part in parts]))
+    values = np.concatenate([np.atleast_1d(part[1]) for part in parts]).astype(np.float64)
+    outer = outer_points(times)
+    times, values = times[outer], values[outer]
+    repeated = (times[1:] == times[:-1]) & np.isclose(values[1:], values[:-1], rtol=1e-12, atol=0)
+    keep = np.append(True, ~repeated)
+    return Track(times[keep], values[keep])
+
+
+def _read_only(array: Floats) -> Floats:
+    # The arrays themselves stay writable, because np.interp copies a read-only one at every call.
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def _check_points(times: Floats, values: Floats) -> None:
+    if times.ndim != 1 or times.shape != values.shape or not len(times):
+        raise SynthError("a track needs at least one point, and as many times as values")
+    if not (np.isfinite(times).all() and np.isfinite(values).all()):
+        raise SynthError("a track's times and values must be finite numbers")
+    if (backwards := times[1:] < times[:-1]).any():
+        raise SynthError(f"point {backwards.argmax() + 2} lies before the one ahead of it; times must rise")
+    if not (outer := outer_points(times)).all():
+        raise SynthError(f"three points lie at {times[outer.argmin()] * 1000:g} ms; a step has two")
