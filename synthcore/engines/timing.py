@@ -28,6 +28,15 @@ def timing_of(sketch: Sketch) -> Timing:
     return PaperTiming(sketch) if sketch.timing == "paper" else ExactTiming(sketch)
 
 
+def voiced_period_starts(sketch: Sketch, start: float, end: float) -> Floats:
+    """The starts of the periods in a stretch that have any voicing."""
+    timing = timing_of(sketch)
+    if not len(starts := _within(timing.starts, start, end)):
+        return starts
+    periods = timing.starts.searchsorted(starts, "right") - 1
+    return starts.compress(timing.read(("Av",), starts + 1 / sketch.rate, periods)[0] > 0)
+
+
 class PaperTiming:
     """Period by period, as in section 2 of Hertrich and Ackermann."""
 

@@ -83,7 +83,8 @@ def words_joined(row: Row) -> Row:
     """For rows split at spaces: a name or note of several words as one cell."""
     cells: list[str] = []
     for numeric, run in groupby(row.cells, is_number):
-        cells += run if numeric else [" ".join(run)]
+        words = list(run)
+        cells += words if numeric else [" ".join(words)]
     return Row(row.line, cells)
 
 

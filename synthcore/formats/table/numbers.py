@@ -9,6 +9,7 @@ UNITS = {
     "ms": {"ms": 1.0, "msec": 1.0, "milliseconds": 1.0, "s": 1000.0, "sec": 1000.0, "seconds": 1000.0},
     "Hz": {"hz": 1.0, "hertz": 1.0, "khz": 1000.0},
     "fraction": {"%": 0.01, "percent": 0.01, "rel": 1.0, "relative": 1.0, "fraction": 1.0, "01": 1.0},
+    "percent": {"%": 1.0},
     "level": {"16bit": 1.0, "linear": 1.0, "lin": 1.0},
 }
 """For each measure, the units it may be given in, and their factor to the table's own."""

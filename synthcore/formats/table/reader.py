@@ -18,14 +18,18 @@ from synthcore.model.sketch import Sketch
 from synthcore.model.track import TICKS_PER_SECOND, Floats, Track, joined
 
 
-def from_text(text: str) -> tuple[Sketch, tuple[str, ...]]:
-    """The sketch, and notes on what was left out. Raises `FileError` with the line and column."""
+def from_text(text: str, unstated: Mapping[str, object] = BARE) -> tuple[Sketch, tuple[str, ...]]:
+    """The sketch, and notes on what was left out. Raises `FileError` with the line and column.
+
+    `unstated` gives the settings that the text does not.
+    """
     if not text.strip():
         raise FileError(f"the file is empty; a table has the columns {' '.join(COLUMNS)}")
     if text.count("\n") > limits.MAX_POINTS + 1000:
         raise FileError(f"the table is past the limit of {limits.MAX_POINTS:,} rows")
     lines = text.split("\n")
     settings = read_settings(lines)
+    settings.values = {**unstated, **settings.values}
     lines = ["" if number in settings.lines else line for number, line in enumerate(lines, 1)]
     layout, columns = _parsed(lines)
     try:
@@ -81,17 +85,19 @@ def _numbers(layout: Layout) -> dict[str, Floats]:
         index, at, name, problem = min(faults)
         row = layout.rows[index]
         if at >= len(row.cells):
-            problem = f"is missing: the row ends after {len(row.cells)} of {max(layout.places.values()) + 1} columns"
+            width = max(layout.places.values()) + 1
+            problem = f"is missing: the row ends after {len(row.cells)} of {width} columns"
         raise FileError(f"{name} {problem}", line=row.line, column=at + 1)
     return columns
 
 
 def sketch_of_columns(columns: Mapping[str, Floats], settings: Settings) -> Sketch:
     """Raises `CellError` for a value that cannot be."""
-    chosen = BARE | settings.values
     times = _times(columns[LENGTH])
     _check_ranges(columns)
-    if conflict := rows.envelope_conflict(columns) or rows.aliasing_conflict(times, columns, chosen["rate"]):
+    if conflict := rows.envelope_conflict(columns) or rows.aliasing_conflict(
+        times, columns, settings.values["rate"]
+    ):
         raise CellError(conflict.problem, conflict.row, conflict.track)
     tracks = {}
     for name in PARAMETERS:
@@ -101,7 +107,7 @@ def sketch_of_columns(columns: Mapping[str, Floats], settings: Settings) -> Sket
             at, values, listed = pitch.times, pitch.values, None
         keep = point_rows(at, values, listed)
         tracks[name] = Track(at[keep], values[keep])
-    return Sketch(times[-1], tracks, **chosen)
+    return Sketch(times[-1], tracks, **settings.values)
 
 
 def _times(lengths_ms: Floats) -> Floats:

@@ -12,13 +12,13 @@ from synthcore.model.track import TICKS_PER_SECOND, Floats
 
 def to_text(sketch: Sketch, delimiter: str = "\t", *, bare: bool = False) -> str:
     times = table_times(sketch)
-    columns = {LENGTH: [_shortest(length) for length in lengths_ms(times).tolist()]}
+    columns = {LENGTH: [cell_text(length) for length in lengths_ms(times).tolist()]}
     above = [f"# {name} = {value}" for name, value in _unusual_settings(sketch).items()]
     for name, track in sketch.tracks.items():
         own_rows = rows.rows_of_points(track, times)
-        texts = [_shortest(float(f"{value:.{DIGITS}g}")) for value in rows.column(track, times).tolist()]
+        texts = [cell_text(value, exact=False) for value in rows.column(track, times).tolist()]
         for row, value in zip(own_rows.tolist(), track.values.tolist(), strict=True):
-            texts[row] = _shortest(value)
+            texts[row] = cell_text(value)
         columns[name] = texts
         if not np.array_equal(np.flatnonzero(point_rows(times, np.array(texts, dtype=float))), own_rows):
             above.append(f"# points {name} = {' '.join(map(str, own_rows + 1))}")
@@ -50,9 +50,9 @@ def _unusual_settings(sketch: Sketch) -> dict[str, object]:
     return {name: getattr(sketch, name) for name, usual in BARE.items() if getattr(sketch, name) != usual}
 
 
-def _shortest(value: float) -> str:
-    """The fewest digits that read back as the same number."""
-    text = repr(value).removesuffix(".0")
+def cell_text(value: float, *, exact: bool = True) -> str:
+    """The fewest digits that read back as the same number; fewer for a value between two points."""
+    text = repr(value if exact else float(f"{value:.{DIGITS}g}")).removesuffix(".0")
     # In a table with no other decimals, 1.125 could be taken for 1125.
     return (
         text + "0" if text[-4:-3] == "." and text[0] != "0" and len(text) <= 7 and "e" not in text else text

@@ -1,0 +1,61 @@
+"""What a command may use."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QDockWidget, QWidget
+
+from editor.dialogs.form import Entry, Form
+from editor.panels.side import SidePanel
+from editor.state.workspace import Workspace
+from editor.views.stack import LaneStack
+from editor.workers.player import Player
+from editor.workers.transport import Transport
+from synthcore.model.sketch import Sketch
+
+
+@dataclass(frozen=True)
+class Context:
+    window: QWidget
+    workspace: Workspace
+    stack: LaneStack
+    side: SidePanel
+    table: QDockWidget
+    transport: Transport
+    player: Player
+
+    @property
+    def sketch(self) -> Sketch:
+        """Without a preview that a form is showing."""
+        return self.workspace.document.settled_sketch
+
+    def interrupt(self) -> bool:
+        """Cancels a drag, and takes a number that was being typed. Returns whether there was a drag."""
+        for field in (self.side.inspector.time, self.side.inspector.value, self.stack.markers.name_field):
+            field.take()
+        return self.stack.cancel_gesture() or self.side.vowels.cancel_gesture()
+
+    def edit_with_form(
+        self,
+        title: str,
+        entries: dict[str, Entry],
+        edit: Callable[..., Sketch],
+        about: str = "",
+        remark: Callable[[Sketch], str] = lambda _: "",
+    ) -> Form:
+        """Asks for an edit's numbers, and shows its result in the lanes meanwhile."""
+        document = self.workspace.document
+
+        def preview(**values: object) -> str:
+            document.cancel()
+            document.preview(edit(**values))
+            return remark(document.sketch)
+
+        def accept(**values: object) -> None:
+            preview(**values)
+            document.commit(title)
+
+        form = Form(self.window, title, entries, accept, about=about, preview=preview)
+        form.rejected.connect(document.cancel)
+        form.open()
+        return form

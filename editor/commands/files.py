@@ -1,0 +1,176 @@
+"""Opening, saving and exporting."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QApplication
+
+from editor.commands.context import Context
+from editor.dialogs import prompts
+from editor.dialogs.form import Entry, Form
+from editor.dialogs.prompts import CANCEL, FileType, Role
+from editor.views import figure
+from editor.wording import sentence
+from synthcore.engines.rendering import render
+from synthcore.formats import files
+from synthcore.formats.examples import example
+from synthcore.formats.table.writer import losses
+from synthcore.model.errors import SynthError
+from synthcore.model.sketch import neutral_vowel
+from synthcore.model.sound import decibels, fitting_gain_db
+
+SKETCH = FileType("Sketch", (files.SKETCH_SUFFIX,))
+TABLE = FileType("Table with tabs", (".txt", ".tsv"))
+CSV = FileType("Table with commas", (".csv",))
+BARE = FileType("Bare table, numbers alone", tuple(files.TABLE_DELIMITERS))
+WAV = FileType("WAV, 16 bit", (files.SOUND_SUFFIX,))
+_READABLE = FileType("Sketches and tables", (files.SKETCH_SUFFIX, *files.TABLE_DELIMITERS))
+_FIGURES = [FileType(suffix[1:].upper(), (suffix,)) for suffix in sorted(figure.SUFFIXES)]
+
+
+def may_discard(context: Context) -> bool:
+    """Whether the open sketch can go: it is unchanged, or the user has saved it or let it go."""
+    document = context.workspace.document
+    if not document.is_modified:
+        return True
+    answers = {"&Save": Role.AcceptRole, "&Discard": Role.DestructiveRole, CANCEL: Role.RejectRole}
+    answer = prompts.ask(context.window, f"Save the changes to {document.name}?", "", answers)
+    return answer == "&Discard" or (answer == "&Save" and save(context))
+
+
+def new(context: Context) -> None:
+    if may_discard(context):
+        context.workspace.document.replace(neutral_vowel(), "Untitled")
+
+
+def quit_program() -> None:
+    QApplication.closeAllWindows()
+
+
+def choose_and_open(context: Context) -> None:
+    folder = context.workspace.preferences.now.folder
+    if path := prompts.file_to_open(context.window, folder, [_READABLE, FileType("All files", ("",))]):
+        open_file(context, path)
+
+
+def open_file(context: Context, path: Path) -> None:
+    """A file that cannot be read leaves the open sketch as it is."""
+    try:
+        opened = files.read(path)
+        was_modified = context.workspace.document.is_modified
+        if not may_discard(context):
+            return None
+        opened = files.read(path) if was_modified else opened  # Saving may just have changed this very file.
+    except SynthError as error:
+        return prompts.warn(context.window, f"{path.name} cannot be opened.", str(error))
+    own_format = opened.kind == "sketch" and path.suffix.lower() == files.SKETCH_SUFFIX
+    context.workspace.document.replace(opened.sketch, path.name, path.absolute() if own_format else None)
+    context.workspace.preferences.remember(path)
+    if opened.notes:
+        prompts.warn(context.window, f"Not all of {path.name} was read.", _paragraphs(opened.notes))
+    return None
+
+
+def open_example(context: Context, file_name: str) -> None:
+    if may_discard(context):
+        context.workspace.document.replace(files.load(example(file_name)), Path(file_name).stem)
+
+
+def save(context: Context) -> bool:
+    path = context.workspace.document.path
+    return _save_to(context, path) if path else save_as(context)
+
+
+def save_as(context: Context) -> bool:
+    chosen = _choose(context, "Save As", [SKETCH, TABLE, CSV])
+    return chosen is not None and _save_to(context, chosen[0])
+
+
+def _save_to(context: Context, path: Path) -> bool:
+    if saved := _write_sketch(context, path, bare=False):
+        context.workspace.document.mark_saved(path)
+        context.workspace.told.emit(f"Saved {path.name}")
+    return saved
+
+
+def export_table(context: Context) -> None:
+    chosen = _choose(context, "Export Table", [TABLE, CSV, BARE])
+    if chosen and _write_sketch(context, chosen[0], bare=chosen[1] is BARE):
+        _report_export(context, chosen[0])
+
+
+def _write_sketch(context: Context, path: Path, *, bare: bool) -> bool:
+    lost = losses(context.sketch, bare=bare) if path.suffix.lower() in files.TABLE_DELIMITERS else ()
+    answers = {"&Write the Table": Role.AcceptRole, CANCEL: Role.RejectRole}
+    if (
+        lost
+        and prompts.ask(context.window, "This table cannot hold everything.", _paragraphs(lost), answers)
+        == CANCEL
+    ):
+        return False
+    if written := _written(context, path, lambda: files.write(context.sketch, path, bare=bare)):
+        context.workspace.preferences.remember(path)
+    return written
+
+
+def export_wav(context: Context) -> None:
+    sound = render(context.sketch)
+    gain = f"{fitting_gain_db(sound):.2f} dB".replace("-", "−")
+    if sound.clips:
+        text = f"This sound would clip: its peak is {decibels(sound.peak):.2f} dB over full scale."
+        detail = f"Lower Av, An or the relative amplitudes, or export with a gain of {gain}."
+        answers = {CANCEL: Role.RejectRole, f"&Export with {gain}": Role.AcceptRole}
+        if prompts.ask(context.window, text, detail, answers) == CANCEL:
+            return
+    chosen = _choose(context, "Export WAV", [WAV])
+    if chosen and _written(context, chosen[0], lambda: files.save_sound(sound, chosen[0], fit=True)):
+        _report_export(context, chosen[0], f" with a gain of {gain}" if sound.clips else "")
+
+
+def export_figure(context: Context) -> None:
+    def accept(**values: Any) -> None:
+        settings = figure.FigureSettings(**values)
+        if chosen := _choose(context, "Export Figure", _FIGURES):
+            figure.export_figure(context.workspace, context.stack, settings, chosen[0])
+            _report_export(context, chosen[0])
+
+    usual = figure.FigureSettings()
+    entries = {
+        "width_cm": Entry("Width (cm)", usual.width_cm),
+        "height_cm": Entry("Height (cm)", usual.height_cm),
+        "content": Entry("Show", usual.content, figure.CONTENTS),
+        "points": Entry("Mark the points", usual.points),
+    }
+    about = "The stretch in view, on white, with 8-point text. Hidden tracks are left out."
+    Form(context.window, "Export Figure", entries, accept, about=about).open()
+
+
+def _choose(context: Context, title: str, types: list[FileType]) -> tuple[Path, FileType] | None:
+    document, preferences = context.workspace.document, context.workspace.preferences
+    name = Path(document.name)
+    stem = name.stem if name.suffix.lower() in _READABLE.suffixes else document.name
+    chosen = prompts.file_to_write(context.window, title, Path(preferences.now.folder) / stem, types)
+    if chosen:
+        preferences.change(folder=str(chosen[0].parent))
+    return chosen
+
+
+def _written(context: Context, path: Path, write: Callable[[], object]) -> bool:
+    try:
+        write()
+    except SynthError as error:
+        detail = f"{error}\n\nYour work is still open, and any older file of that name is unchanged."
+        prompts.warn(context.window, f"{path.name} was not written.", detail)
+        return False
+    return True
+
+
+def _report_export(context: Context, path: Path, how: str = "") -> None:
+    muted = ", ".join(sorted(context.workspace.controls.flags["muted"]))
+    aside = f". It has {muted} too: muting is only for listening" if muted else ""
+    context.workspace.told.emit(f"Exported {path.name}{how}{aside}")
+
+
+def _paragraphs(notes: tuple[str, ...]) -> str:
+    return "\n\n".join(f"{sentence(note)}." for note in notes)

@@ -1,0 +1,135 @@
+"""The table of commands as Qt actions, menus and a toolbar."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject, QPoint, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
+
+from editor.commands import files, table
+from editor.commands.context import Context
+from editor.commands.table import Command, Menu
+from editor.icons import icon
+from editor.wording import milliseconds
+from synthcore.model.errors import SynthError
+
+_ICON_ALONE = ("undo", "redo", "zoom_in", "zoom_out", "show_all")
+
+
+class Menus(QObject):
+    def __init__(self, window: QMainWindow, context: Context) -> None:
+        super().__init__(window)
+        self._window, self._context = window, context
+        self.commands = {command.id: command for menu in table.MENUS for command in table.commands_in(menu)}
+        self.actions = {name: self._action(command) for name, command in self.commands.items()}
+        self.recent = QMenu(table.RECENT.title, window)
+        self.recent.aboutToShow.connect(self.list_recent_files)
+        for menu in table.MENUS:
+            window.menuBar().addMenu(self._menu(menu))
+        self.popup = QMenu(window)
+        self._fill(self.popup, table.CONTEXT_MENU)
+        window.addToolBar(self._toolbar())
+        workspace = context.workspace
+        workspace.preferences.changed.connect(self._assign_keys)
+        for signal in (
+            workspace.preferences.changed,
+            workspace.controls.changed,
+            workspace.document.history.indexChanged,
+            workspace.document.replaced,
+            context.transport.changed,
+            context.table.visibilityChanged,
+        ):
+            signal.connect(self._show_state)
+        self._assign_keys()
+        self._show_state()
+
+    def run(self, do: Callable[[Context], object], *, during_drag: bool = False) -> None:
+        if not during_drag:
+            self._context.interrupt()
+        try:
+            do(self._context)
+        except SynthError as error:
+            self._context.workspace.refused.emit(str(error))
+        self._show_state()
+
+    def show_popup(self, position: QPoint) -> None:
+        self.popup.popup(position)
+
+    def list_recent_files(self) -> None:
+        self.recent.clear()
+        preferences = self._context.workspace.preferences
+        paths = preferences.recent_files
+        for path in paths:
+            title = f"{path.name}  —  {path.parent}".replace("&", "&&")
+            self.recent.addAction(title, partial(self.run, partial(files.open_file, path=path)))
+        self.recent.addSeparator()
+        self.recent.addAction("Clear the List", lambda: preferences.set_recent_files([])).setEnabled(
+            bool(paths)
+        )
+
+    def _action(self, command: Command) -> QAction:
+        action = QAction(command.title, self._window, checkable=command.checked is not None)
+        if command.icon:
+            action.setIcon(icon(command.icon))
+            action.setIconVisibleInMenu(False)
+        if command.one_of_several:
+            # A group of its own gives it a round mark. Which one is checked follows from the state.
+            QActionGroup(self, exclusionPolicy=QActionGroup.ExclusionPolicy.ExclusiveOptional).addAction(
+                action
+            )
+        action.triggered.connect(lambda: self.run(command.run, during_drag=command.during_drag))
+        return action
+
+    def _menu(self, declared: Menu) -> QMenu:
+        if declared is table.RECENT:
+            return self.recent
+        menu = QMenu(declared.title, self._window)
+        for item in declared.items:
+            if isinstance(item, Menu):
+                menu.addMenu(self._menu(item))
+            else:
+                self._fill(menu, (item.id if item else None,))
+        return menu
+
+    def _fill(self, holder: QMenu | QToolBar, names: tuple[str | None, ...]) -> None:
+        for name in names:
+            holder.addAction(self.actions[name]) if name else holder.addSeparator()
+
+    def _toolbar(self) -> QToolBar:
+        bar = QToolBar("Tools", movable=False, iconSize=QSize(18, 18))
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar.toggleViewAction().setVisible(False)
+        self._fill(bar, table.TOOLBAR)
+        for name in filter(None, table.TOOLBAR):
+            button = bar.widgetForAction(self.actions[name])
+            if isinstance(button, QToolButton) and name in _ICON_ALONE:
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+            elif name == "play":
+                button.setFixedWidth(bar.fontMetrics().horizontalAdvance("Stop") + 44)
+        return bar
+
+    def _assign_keys(self) -> None:
+        praat = self._context.workspace.preferences.now.praat_keys
+        for name, command in self.commands.items():
+            keys = [QKeySequence(key) for key in table.keys_of(command, praat)]
+            self.actions[name].setShortcuts(keys)
+            shown = f" ({keys[0].toString(QKeySequence.SequenceFormat.NativeText)})" if keys else ""
+            self.actions[name].setToolTip(table.plain_title(command) + shown)
+
+    def _show_state(self) -> None:
+        context, actions = self._context, self.actions
+        for name, command in self.commands.items():
+            if command.checked:
+                actions[name].setChecked(command.checked(context))
+        history = context.workspace.document.history
+        for name, possible, what in (
+            ("undo", history.canUndo(), history.undoText()),
+            ("redo", history.canRedo(), history.redoText()),
+        ):
+            actions[name].setEnabled(possible)
+            actions[name].setText(f"{self.commands[name].title} {what}".strip())
+        playing = context.transport.is_playing
+        actions["play"].setIcon(icon("stop" if playing else "play"))
+        actions["play"].setIconText("Stop" if playing else "Play")
+        actions["duration"].setIconText(milliseconds(context.sketch.duration))

@@ -1,0 +1,138 @@
+"""Commands on time, and on the whole sketch."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from editor.commands.context import Context
+from editor.dialogs.form import Entry
+from editor.wording import milliseconds
+from synthcore.model.edits import time, whole
+from synthcore.model.errors import SynthError
+from synthcore.model.sketch import Sketch
+
+_RATES = (8000, 11_025, 16_000, 20_000, 22_050, 24_000, 32_000, 44_100, 48_000, 88_200, 96_000, 192_000)
+_TIMINGS = {"exact": "Exact: onsets where they are drawn", "paper": "Paper: period by period"}
+
+
+def _selection(context: Context) -> tuple[float, float]:
+    if not (selection := context.workspace.timeline.selection):
+        raise SynthError("select a stretch of time first: drag across the waveform")
+    return selection
+
+
+def _cursor(context: Context) -> float:
+    if (cursor := context.workspace.timeline.cursor) is None:
+        raise SynthError("click in a lane first, to set the cursor")
+    return cursor
+
+
+def _new_length(sketch: Sketch) -> str:
+    return f"The sketch will last {milliseconds(sketch.duration)}."
+
+
+def change_duration(context: Context) -> None:
+    sketch = context.sketch
+
+    def edit(ms: float, stretch: bool) -> Sketch:
+        return (
+            time.stretch(sketch, 0, sketch.duration, ms / 1000)
+            if stretch
+            else time.change_duration(sketch, ms / 1000)
+        )
+
+    entries = {
+        "ms": Entry("Duration (ms)", sketch.duration * 1000, measure="ms"),
+        "stretch": Entry(
+            "Points", True, {True: "Stretch with the sound", False: "Stay: cut or extend the end"}
+        ),
+    }
+    context.edit_with_form("Change Duration", entries, edit)
+
+
+def stretch_selection(context: Context) -> None:
+    sketch, (start, end) = context.sketch, _selection(context)
+    entries = {"ms": Entry("New length (ms)", (end - start) * 1000, measure="ms")}
+    form = context.edit_with_form(
+        "Stretch Selection",
+        entries,
+        lambda ms: time.stretch(sketch, start, end, ms / 1000),
+        remark=_new_length,
+    )
+    timeline = context.workspace.timeline
+    form.finished.connect(lambda: timeline.select(start, end + context.sketch.duration - sketch.duration))
+
+
+def insert_time(context: Context) -> None:
+    sketch, cursor, selection = context.sketch, _cursor(context), context.workspace.timeline.selection
+    entries = {
+        "ms": Entry("Length (ms)", (selection[1] - cursor) * 1000 if selection else 50.0, measure="ms"),
+        "silent": Entry("Fill with", False, {False: "The sound at the cursor", True: "Silence"}),
+    }
+    context.edit_with_form(
+        "Insert Time",
+        entries,
+        lambda ms, silent: time.insert(sketch, cursor, ms / 1000, silent=silent),
+        f"Inserts at {milliseconds(cursor)}, in all tracks.",
+        _new_length,
+    )
+
+
+def delete_selection(context: Context) -> None:
+    start, end = _selection(context)
+    edited = time.delete(context.sketch, start, end)
+    context.workspace.timeline.set_cursor(start)
+    context.workspace.edit("Delete Time", edited, {})
+
+
+def crop_to_selection(context: Context) -> None:
+    edited = time.crop(context.sketch, *_selection(context))
+    context.workspace.timeline.set_cursor(None)
+    context.workspace.edit("Crop", edited, {})
+
+
+def add_marker(context: Context) -> None:
+    context.stack.markers.ask_name(_cursor(context))
+
+
+def shift_f0(context: Context) -> None:
+    sketch, spare = context.sketch, context.workspace.sparing_locked
+    context.edit_with_form(
+        "Shift F0",
+        {"semitones": Entry("Semitones", 0.0)},
+        lambda semitones: spare(whole.shift_f0(sketch, semitones)),
+        remark=lambda new: (
+            f"F0 will lie from {new.tracks['F0'].lowest:.1f} to {new.tracks['F0'].highest:.1f} Hz."
+        ),
+    )
+
+
+def scale_formants(context: Context) -> None:
+    sketch, spare = context.sketch, context.workspace.sparing_locked
+    context.edit_with_form(
+        "Scale Formants",
+        {"factor": Entry("Multiply by", 1.0)},
+        lambda factor: spare(whole.scale_formants(sketch, factor)),
+        "A shorter vocal tract has higher formants: about 1.17 turns a man's into a woman's.",
+    )
+
+
+def transform(context: Context, label: str, edit: Callable[[Sketch], Sketch]) -> None:
+    context.workspace.edit(label, context.workspace.sparing_locked(edit(context.sketch)))
+
+
+def settings(context: Context) -> None:
+    sketch = context.sketch
+    entries = {
+        "rate": Entry(
+            "Sample rate", sketch.rate, {rate: f"{rate} Hz" for rate in sorted({*_RATES, sketch.rate})}
+        ),
+        "timing": Entry("Timing", sketch.timing, _TIMINGS),
+        "seed": Entry("Noise seed", sketch.seed),
+    }
+    context.edit_with_form(
+        "Sketch Settings",
+        entries,
+        lambda rate, timing, seed: replace(whole.change_rate(sketch, rate), timing=timing, seed=seed),
+        "With another rate, Pn is converted so that the noise keeps its width. "
+        "Each seed is another token of the noise.",
+    )

@@ -1,0 +1,70 @@
+"""Questions that need an answer before a command can go on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+Role = QMessageBox.ButtonRole
+CANCEL = "Cancel"
+
+
+@dataclass(frozen=True)
+class FileType:
+    title: str
+    suffixes: tuple[str, ...]
+
+    @property
+    def filter(self) -> str:
+        return f"{self.title} ({' '.join('*' + suffix for suffix in self.suffixes)})"
+
+
+def message_box(parent: QWidget | None, text: str, detail: str, icon: QMessageBox.Icon) -> QMessageBox:
+    """File names and error messages are shown as they are, never taken for markup."""
+    box = QMessageBox(icon, "FormantSketch", f"{text}\n\n{detail}" if detail else text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box
+
+
+def ask(parent: QWidget, text: str, detail: str, answers: dict[str, Role]) -> str:
+    """The title of the button that was pressed. The first is the default, and Esc takes the rejecting one."""
+    box = message_box(parent, text, detail, QMessageBox.Icon.Warning)
+    buttons = {title: box.addButton(title, role) for title, role in answers.items()}
+    box.setDefaultButton(next(iter(buttons.values())))
+    box.exec()
+    answer = next((title for title, button in buttons.items() if button is box.clickedButton()), CANCEL)
+    box.deleteLater()
+    return answer
+
+
+def warn(parent: QWidget, text: str, detail: str) -> None:
+    ask(parent, text, detail, {"OK": Role.AcceptRole})
+
+
+def file_to_open(parent: QWidget, folder: str, types: Sequence[FileType]) -> Path | None:
+    filters = ";;".join(kind.filter for kind in types)
+    name, _ = QFileDialog.getOpenFileName(parent, "Open", folder, filters)
+    return Path(name) if name else None
+
+
+def file_to_write(
+    parent: QWidget, title: str, stem: Path, types: Sequence[FileType]
+) -> tuple[Path, FileType] | None:
+    """A name with a known extension decides the type. Any other gets the chosen type's extension."""
+    by_filter = {kind.filter: kind for kind in types}
+    name, chosen = QFileDialog.getSaveFileName(
+        parent, title, f"{stem}{types[0].suffixes[0]}", ";;".join(by_filter)
+    )
+    if not name:
+        return None
+    path, kind = Path(name), by_filter.get(chosen, types[0])
+    if fitting := [other for other in (kind, *types) if path.suffix.lower() in other.suffixes]:
+        return path, fitting[0]
+    path = path.with_name(path.name + kind.suffixes[0])
+    # The dialog has only checked the name as it was typed.
+    answers = {CANCEL: Role.RejectRole, "Replace": Role.DestructiveRole}
+    if path.exists() and ask(parent, f"{path.name} already exists.", "Replace it?", answers) == CANCEL:
+        return None
+    return path, kind

@@ -1,0 +1,70 @@
+"""Line icons on a 20 by 20 grid, drawn in the colour of the current theme and sharp at any scale."""
+
+from functools import cache
+
+from PySide6.QtCore import QPoint, QRect, QSize, Qt
+from PySide6.QtGui import QIcon, QIconEngine, QPainter, QPalette, QPixmap
+from PySide6.QtSvg import QSvgRenderer
+from PySide6.QtWidgets import QApplication
+
+_LENS = "M14 8.5a5.5 5.5 0 1 1-11 0a5.5 5.5 0 1 1 11 0M12.5 12.5L17 17"
+_EYE = "M2 10Q10 1 18 10Q10 19 2 10M12 10a2 2 0 1 1-4 0a2 2 0 1 1 4 0"
+_SPEAKER = "M3 8h3l4-4v12l-4-4H3z"
+_PATHS = {
+    "play": "M6 4l10 6-10 6z",
+    "stop": "M5 5h10v10H5z",
+    "loop": "M4 10V9a3 3 0 0 1 3-3h9l-3-3m3 7v1a3 3 0 0 1-3 3H4l3 3",
+    "pointer": "M5 3v13l3.5-3.5L11 17l2-1-2.3-4.4H15z",
+    "box": "M3 6V3h3m3 0h2m3 0h3v3m0 3v2m0 3v3h-3m-3 0H9m-3 0H3v-3m0-3V9",
+    "pencil": "M3 17l1-4L14 3l3 3L7 16zM12 5l3 3",
+    "zoom-in": _LENS + "M6 8.5h5M8.5 6v5",
+    "zoom-out": _LENS + "M6 8.5h5",
+    "show-all": "M2 4v12M18 4v12M5 10h10M7.5 7.5L5 10l2.5 2.5m5-5L15 10l-2.5 2.5",
+    "undo": "M7 4L3 8l4 4M3 8h9a4 4 0 0 1 0 8H9",
+    "redo": "M13 4l4 4-4 4m4-4H8a4 4 0 0 0 0 8h3",
+    "duration": "M17 10a7 7 0 1 1-14 0a7 7 0 1 1 14 0M10 6v4l3 2",
+    "table": "M3 4h14v12H3zM3 8h14M3 12h14M8 4v12",
+    "export": "M10 3v10M6 9l4 4 4-4M3 14v3h14v-3",
+    "shown": _EYE,
+    "hidden": _EYE + "M4 17L16 3",
+    "unlocked": "M5 9h10v8H5zM7 9V6a3 3 0 0 1 6-.5",
+    "locked": "M5 9h10v8H5zM7 9V6a3 3 0 0 1 6 0v3M10 12v2",
+    "heard": _SPEAKER + "M13 7.5q2 2.5 0 5M15.5 5q4 5 0 10",
+    "muted": _SPEAKER + "M13 7.5l5 5m0-5l-5 5",
+    "fold": "M6 8l4 4 4-4",
+    "unfold": "M8 6l4 4-4 4",
+}
+_FILLED = ("play", "stop")
+
+
+@cache
+def icon(name: str, when_on: str | None = None) -> QIcon:
+    """With `when_on`, a switch: faint while it is off, and another picture at full strength while on."""
+    return QIcon(_Engine(name, when_on))
+
+
+class _Engine(QIconEngine):
+    def __init__(self, name: str, when_on: str | None) -> None:
+        super().__init__()
+        self._name, self._when_on = name, when_on
+
+    def clone(self) -> QIconEngine:
+        return _Engine(self._name, self._when_on)
+
+    def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
+        name = self._when_on if self._when_on and state == QIcon.State.On else self._name
+        faint = mode == QIcon.Mode.Disabled or (self._when_on and state == QIcon.State.Off)
+        colour = QApplication.palette().color(QPalette.ColorRole.ButtonText).name()
+        svg = (
+            f'<svg viewBox="0 0 20 20"><path d="{_PATHS[name]}" stroke="{colour}" stroke-width="1.5" '
+            f'fill="{colour if name in _FILLED else "none"}" opacity="{0.4 if faint else 0.9}" '
+            'stroke-linecap="round" stroke-linejoin="round"/></svg>'
+        )
+        QSvgRenderer(svg.encode()).render(painter, rect.toRectF())
+
+    def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
+        pixmap = QPixmap(size)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            self.paint(painter, QRect(QPoint(), size), mode, state)
+        return pixmap

@@ -1,0 +1,122 @@
+"""The selected points' time and value, to read and to type."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+
+from editor.state.workspace import Workspace
+from editor.widgets import Field, Note
+from editor.wording import DECIBEL_REFERENCES, aside, plain, typed_number
+from synthcore.formats.table.columns import measure_of
+from synthcore.model.edits.points import set_time, set_values, time_span
+from synthcore.model.errors import SynthError
+from synthcore.model.parameters import PARAMETERS, distortion_for_width
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import decibels
+
+
+class Inspector(QWidget):
+    left = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.title, self._unit = Note(shrinks=True), Note("faint", shrinks=True)
+        self.time, self.value = Field(), Field()
+        font = self.title.font()
+        font.setBold(True)
+        self.title.setFont(font)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(4, 0, 0, 0)
+        grid.setVerticalSpacing(3)
+        grid.addWidget(self.title, 0, 0, 1, 3)
+        milliseconds = Note("faint")
+        milliseconds.say("ms")
+        for row, (label, field, unit) in enumerate(
+            (("Time", self.time, milliseconds), ("Value", self.value, self._unit)), 1
+        ):
+            field.setFixedWidth(84)
+            field.setAlignment(Qt.AlignmentFlag.AlignRight)
+            field.setAccessibleName(label)
+            field.left.connect(self._leave)
+            for column, widget in enumerate((QLabel(label), field, unit)):
+                grid.addWidget(widget, row, column)
+        grid.setColumnStretch(2, 1)
+        self.value.setToolTip("An amplitude may be typed as −12 dB, and Pn as a width such as 500 Hz.")
+        self.time.entered.connect(lambda text: self._enter("Set Time", self._at_time, text))
+        self.value.entered.connect(lambda text: self._enter("Set Value", self._with_value, text))
+        document = workspace.document
+        for signal in (document.changed, document.selection_changed, workspace.preferences.changed):
+            signal.connect(self._show)
+        self._show()
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """Tab goes to and fro between the two fields."""
+        (self.time if self.value.hasFocus() else self.value).begin()
+        return True
+
+    def _leave(self) -> None:
+        self._show()
+        self.left.emit()
+
+    def _reference(self, name: str) -> float | None:
+        in_db = self._workspace.preferences.now.decibels
+        return DECIBEL_REFERENCES.get(PARAMETERS[name].group) if in_db else None
+
+    def _show(self) -> None:
+        sketch, points = self._workspace.sketch, self._workspace.document.points
+        if not points and (self.time.hasFocus() or self.value.hasFocus()):
+            self.left.emit()
+        self.time.setEnabled(bool(points))
+        self.value.setEnabled(len({PARAMETERS[name].group for name in points}) == 1)
+        self.time.setText(plain(time_span(sketch, points)[0] * 1000, 6) if points else "")
+        count, name = sum(map(len, points.values())), next(iter(points), "")
+        values = np.concatenate([sketch.tracks[n].values[at] for n, at in points.items()] or [np.empty(0)])
+        text, unit = "", PARAMETERS[name].unit if self.value.isEnabled() else ""
+        if self.value.isEnabled() and values.min() == values.max():
+            text, unit = self._value_and_unit(name, float(values[0]))
+        self.value.setText(text)
+        self.value.setPlaceholderText("mixed" if points else "")
+        self._unit.say(unit)
+        if count == 1:
+            self.title.say(f"{name}: {PARAMETERS[name].title}", "ink")
+        else:
+            self.title.say(
+                f"{count} points of {', '.join(points)}" if count else "No point selected",
+                "ink" if count else "faint",
+            )
+
+    def _value_and_unit(self, name: str, value: float) -> tuple[str, str]:
+        if reference := self._reference(name):
+            return plain(
+                decibels(value / reference), 2
+            ) if value else "-inf", f"dB ({value:.4g})" if value < 1000 else f"dB ({value:.0f})"
+        return f"{value:.8g}", PARAMETERS[name].unit or aside(name, value, self._workspace.sketch.rate)
+
+    def _enter(self, label: str, edit: Callable[[str], Sketch], text: str) -> None:
+        try:
+            if self._workspace.document.points:
+                self._workspace.edit(label, edit(text))
+        except SynthError as error:
+            self._workspace.refused.emit(str(error))
+        self._show()
+
+    def _at_time(self, text: str) -> Sketch:
+        time = typed_number(text, "the time", "ms") / 1000
+        return set_time(self._workspace.sketch, self._workspace.document.points, time)
+
+    def _with_value(self, text: str) -> Sketch:
+        sketch, points = self._workspace.sketch, self._workspace.document.points
+        name, text = next(iter(points)), text.strip().lower()
+        reference = DECIBEL_REFERENCES.get(PARAMETERS[name].group)
+        if reference and (text.endswith("db") or self._reference(name)):
+            number = text.removesuffix("db").strip()
+            level = -np.inf if number[1:] == "inf" else min(typed_number(number, name), 200)
+            value = float(f"{reference * 10 ** (level / 20):.6g}")
+        elif name == "Pn" and text.endswith("hz"):
+            value = round(distortion_for_width(typed_number(text, "the width", "Hz"), sketch.rate), 6)
+        else:
+            value = typed_number(text, name, measure_of(name))
+        return set_values(sketch, points, dict.fromkeys(points, value))

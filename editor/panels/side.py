@@ -1,0 +1,47 @@
+"""The column of panels beside the lanes."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QTabWidget, QVBoxLayout, QWidget
+
+from editor.panels.inspector import Inspector
+from editor.panels.spectrum import SpectrumPanel
+from editor.panels.tracks import TracksPanel
+from editor.panels.vowel_plane import VowelPlane
+from editor.state.workspace import Workspace
+
+_BOTH_PLOTS_FROM = 700
+"""The height from which the two plots stand one above the other, and not behind tabs."""
+
+
+class SidePanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.tracks, self.inspector = TracksPanel(workspace.controls), Inspector(workspace)
+        self.vowels, self.spectrum = VowelPlane(workspace), SpectrumPanel(workspace)
+        self._upper, self._lower = QTabWidget(), QTabWidget()
+        self._upper.addTab(self.vowels, "Vowel plane")
+        self._lower.addTab(self.spectrum, "Spectral slice")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 6, 6, 2)
+        layout.setSpacing(5)
+        layout.addWidget(self.tracks)
+        layout.addWidget(QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken))
+        layout.addWidget(self.inspector)
+        for tabs, stretch in ((self._upper, 5), (self._lower, 4)):
+            tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            tabs.setMinimumHeight(110)
+            layout.addWidget(tabs, stretch)
+        self.setMinimumWidth(270)
+
+    def type_value(self, typed: str = "") -> None:
+        if self.inspector.value.isEnabled():
+            self.inspector.value.begin(typed)
+        else:
+            self.inspector.time.begin(typed)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        home = self._lower if self.height() >= _BOTH_PLOTS_FROM else self._upper
+        if home.indexOf(self.spectrum) < 0:
+            home.addTab(self.spectrum, "Spectral slice")
+            self._lower.setVisible(home is self._lower)

@@ -1,0 +1,88 @@
+"""The list of tracks: pick one, and hide, lock or mute each."""
+
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractButton, QGridLayout, QToolButton, QWidget
+
+from editor.icons import icon
+from editor.state.controls import MUTABLE, Controls, Flag
+from editor.theme import theme_of, translucent
+from editor.widgets import small_button
+from synthcore.model.parameters import FORMANTS, PARAMETERS, share_of
+
+_ROWS = (
+    *((name, share_of(name)) for name in (*reversed(FORMANTS), "F0")),
+    ("Av", "Vr"),
+    ("An", "Vs"),
+    ("Pn",),
+)
+_SWITCHES: dict[Flag, tuple[str, str, str]] = {
+    "hidden": ("shown", "hidden", "Hide {}. It still sounds."),
+    "locked": ("unlocked", "locked", "Lock {}, so that no edit changes its values."),
+    "muted": ("heard", "muted", "Mute {} while listening. Exports always have it."),
+}
+
+
+class _Name(QAbstractButton):
+    def __init__(self, name: str) -> None:
+        super().__init__(text=name, checkable=True)
+        parameter = PARAMETERS[name]
+        self.setToolTip(f"<b>{name}: {parameter.title}</b><br>{parameter.explanation}")
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance("aF0") + 28, 20)
+
+    def nextCheckState(self) -> None:
+        """The controls decide which name is checked."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = theme_of(self.palette())
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(Qt.PenStyle.NoPen)
+            if self.isChecked() or self.underMouse():
+                painter.setBrush(translucent(theme.accent, 70 if self.isChecked() else 25))
+                painter.drawRoundedRect(self.rect(), 4, 4)
+            painter.setBrush(theme.track(self.text()))
+            painter.drawRoundedRect(QRectF(4, self.height() / 2 - 2.5, 13, 5), 2.5, 2.5)
+            painter.setPen(theme.ink)
+            painter.drawText(self.rect().adjusted(22, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, self.text())
+
+
+class TracksPanel(QWidget):
+    def __init__(self, controls: Controls) -> None:
+        super().__init__()
+        self._controls = controls
+        self.names: dict[str, _Name] = {}
+        self.switches: dict[tuple[str, Flag], QToolButton] = {}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(0)
+        for row, names in enumerate(_ROWS):
+            for side, name in enumerate(names):
+                self._add(grid, name, row, 5 * side)
+        grid.setColumnMinimumWidth(4, 12)
+        for column in (0, 5):
+            grid.setColumnStretch(column, 1)
+        controls.changed.connect(self._follow)
+
+    def _add(self, grid: QGridLayout, name: str, row: int, column: int) -> None:
+        button = self.names[name] = _Name(name)
+        button.clicked.connect(lambda: self._controls.pick(name))
+        grid.addWidget(button, row, column)
+        for offset, (flag, (off, on, tip)) in enumerate(_SWITCHES.items(), 1):
+            if flag != "muted" or name in MUTABLE:
+                switch = self.switches[name, flag] = small_button(
+                    icon(off, on), tip.format(name), checkable=True
+                )
+                switch.setFixedSize(22, 20)
+                switch.clicked.connect(lambda on, flag=flag: self._controls.set_flag(name, flag, on))
+                grid.addWidget(switch, row, column + offset)
+
+    def _follow(self) -> None:
+        for name, button in self.names.items():
+            button.setChecked(name == self._controls.current)
+        for (name, flag), switch in self.switches.items():
+            switch.setChecked(self._controls.has(name, flag))

@@ -1,0 +1,178 @@
+"""The F1–F2 plane, with reference vowels. Dragging in it sets the formants."""
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPen, QShowEvent
+from PySide6.QtWidgets import QComboBox
+
+from editor.panels.plot import SidePlot
+from editor.state.workspace import Workspace
+from editor.theme import translucent
+from editor.views.frame import ticks
+from editor.views.lane import small_font
+from editor.views.track_drawing import paint_dot
+from editor.wording import milliseconds
+from synthcore.formats.vowels import reference_vowels
+from synthcore.model.edits import shapes
+from synthcore.model.edits.points import time_span
+from synthcore.model.errors import SynthError
+
+_SNAP_PIXELS = 6
+
+
+class VowelPlane(SidePlot):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "F2 (Hz)", "F1 (Hz)")
+        self.plot.invertX()
+        self.plot.invertY()
+        self.plot.layout.setContentsMargins(2, 30, 14, 2)
+        self.path = pg.PlotCurveItem(antialias=True)
+        self.plot.addItem(self.path)
+        self.speakers = QComboBox(self)
+        self.speakers.setToolTip("Whose vowels to show (Hillenbrand et al., 1995)")
+        self.speakers.addItems(list(reference_vowels()))
+        self.speakers.setFont(small_font(self.font()))
+        self.speakers.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.speakers.setGeometry(3, 2, 76, 20)
+        self.speakers.setCurrentText(workspace.preferences.now.speaker)
+        self.speakers.currentTextChanged.connect(self._change_speaker)
+        self._dragging = False
+        self.viewport().setCursor(Qt.CursorShape.CrossCursor)
+        for signal in (
+            workspace.document.changed,
+            workspace.document.selection_changed,
+            workspace.timeline.marks_changed,
+        ):
+            signal.connect(self._follow)
+        self._fit()
+        self.restyle()
+
+    @property
+    def vowels(self) -> dict[str, tuple[float, float]]:
+        return reference_vowels()[self.speakers.currentText()]
+
+    def place(self, f1: float, f2: float) -> QPointF:
+        position: QPointF = self.plot.vb.mapViewToScene(QPointF(f2, f1))
+        return position
+
+    def restyle(self) -> None:
+        super().restyle()
+        self.path.setPen(self.theme.accent, width=1)
+
+    def _change_speaker(self, speaker: str) -> None:
+        self.workspace.preferences.change(speaker=speaker)
+        self._fit()
+
+    def _fit(self) -> None:
+        f1, f2 = np.array(list(self.vowels.values())).T
+        across, up = (600, 100 * math.ceil(f2.max() / 90)), (200, 100 * math.ceil(f1.max() / 85))
+        self.plot.setRange(xRange=across, yRange=up, padding=0)
+        self.plot.getAxis("bottom").setTicks([ticks(*across, 200, 45)])
+        self.plot.getAxis("left").setTicks([ticks(*up, 120, 22)])
+
+    def _span(self) -> tuple[float, float] | None:
+        """What a drag sets: the stretch of the selected formant points, else the selected time."""
+        points = {name: at for name, at in self.workspace.document.points.items() if name in ("F1", "F2")}
+        return time_span(self.workspace.sketch, points) if points else self.workspace.timeline.selection
+
+    def _time(self) -> float:
+        return sum(span) / 2 if (span := self._span()) else self.workspace.focus_time
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._follow()
+
+    def _follow(self) -> None:
+        if self.isVisible():
+            sketch = self.workspace.sketch
+            times = np.linspace(0, sketch.duration, 400)
+            self.path.setData(sketch.tracks["F2"].at(times), sketch.tracks["F1"].at(times))
+            self.viewport().update()
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        theme, tracks, time = self.theme, self.workspace.sketch.tracks, self._time()
+        box, span = self.plot.vb.sceneBoundingRect(), self._span()
+        painter.setFont(small_font(self.font()))
+        painter.setPen(theme.faint)
+        scope = "the whole sketch" if span is None else " to ".join(dict.fromkeys(map(milliseconds, span)))
+        painter.drawText(
+            QRectF(box.left(), 4, box.width() + 8, 16), Qt.AlignmentFlag.AlignRight, f"sets {scope}"
+        )
+        font = self.font()
+        font.setPixelSize(14)
+        painter.setFont(font)
+        painter.setPen(theme.ink)
+        for vowel, formants in self.vowels.items():
+            painter.drawText(
+                QRectF(-10, -11, 20, 20).translated(self.place(*formants)),
+                Qt.AlignmentFlag.AlignCenter,
+                vowel,
+            )
+        here = self.place(tracks["F1"].at(time), tracks["F2"].at(time))
+        here = QPointF(
+            min(max(here.x(), box.left()), box.right()), min(max(here.y(), box.top()), box.bottom())
+        )
+        paint_dot(painter, here, 7, translucent(theme.accent, 60), QPen(theme.accent, 2))
+
+    def _formants_at(self, position: QPointF) -> dict[str, float]:
+        nearest = min(
+            self.vowels.values(), key=lambda vowel: (self.place(*vowel) - position).manhattanLength()
+        )
+        if (self.place(*nearest) - position).manhattanLength() <= _SNAP_PIXELS:
+            return {"F1": nearest[0], "F2": nearest[1]}
+        at, (across, up) = self.plot.vb.mapSceneToView(position), self.plot.viewRange()
+        return {"F1": round(float(np.clip(at.y(), *up))), "F2": round(float(np.clip(at.x(), *across)))}
+
+    def _set(self, formants: dict[str, float]) -> None:
+        document, span = self.workspace.document, self._held_span
+        before, points = document.settled_sketch, None
+        if span is None:
+            edited = shapes.scale_through(before, formants, self._held_time)
+        elif self._held_points:
+            edited, points = shapes.set_values_at(before, formants, np.array(span))
+        else:
+            edited = shapes.hold_values(before, formants, *span)
+        spared = self.workspace.sparing_locked(edited)
+        editable = self.workspace.controls.editable
+        document.preview(spared, points and {name: at for name, at in points.items() if name in editable})
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and self.plot.vb.sceneBoundingRect().contains(
+            event.position()
+        ):
+            self._dragging = True
+            self._held_span, self._held_time = self._span(), self._time()
+            self._held_points = bool(self.workspace.document.points.keys() & {"F1", "F2"})
+            self.mouseMoveEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        formants = self._formants_at(event.position())
+        readout = "   ".join(f"{name} {hz:.0f} Hz" for name, hz in formants.items())
+        self.workspace.pointed.emit(
+            readout, "Click or drag to set F1 and F2 · select time or points to set only a part"
+        )
+        if self._dragging:
+            try:
+                self._set(formants)
+            except SynthError as error:
+                self.workspace.refused.emit(str(error))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._dragging and event.button() == Qt.MouseButton.LeftButton:
+            self._dragging = False
+            self.workspace.document.commit("Set Vowel")
+
+    def cancel_gesture(self) -> bool:
+        was_dragging, self._dragging = self._dragging, False
+        if was_dragging:
+            self.workspace.document.cancel()
+        return was_dragging
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.workspace.pointed.emit("", "")

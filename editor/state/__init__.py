@@ -1,0 +1,1 @@
+"""What a window holds and shows, without any widget."""

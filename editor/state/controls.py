@@ -1,0 +1,66 @@
+"""Which tool and track the user works with, and which tracks are hidden, locked or muted."""
+
+from enum import Enum
+from typing import Literal
+
+from PySide6.QtCore import QObject, Signal
+
+from synthcore.model.parameters import FORMANTS, PARAMETERS, in_group, share_of
+
+Flag = Literal["hidden", "locked", "muted"]
+
+MUTABLE = {name: name for name in in_group("level")} | {name: share_of(name) for name in ("F0", *FORMANTS)}
+"""What can be muted, and the amplitude that is set to 0 for it."""
+
+
+class Tool(Enum):
+    POINTER = "pointer"
+    BOX = "box"
+    PENCIL = "pencil"
+
+
+class Controls(QObject):
+    """None of this is part of the sketch, so none of it reaches a file."""
+
+    changed = Signal()
+    picked = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.tool = Tool.POINTER
+        self.current: str | None = None
+        self.flags: dict[Flag, frozenset[str]] = {
+            "hidden": frozenset(),
+            "locked": frozenset(),
+            "muted": frozenset(),
+        }
+
+    @property
+    def editable(self) -> list[str]:
+        return [name for name in PARAMETERS if name not in self.flags["hidden"] | self.flags["locked"]]
+
+    def has(self, name: str, flag: Flag) -> bool:
+        return name in self.flags[flag]
+
+    def set_flag(self, name: str, flag: Flag, on: bool) -> None:
+        self.set_flagged(flag, self.flags[flag] | {name} if on else self.flags[flag] - {name})
+
+    def set_flagged(self, flag: Flag, names: frozenset[str]) -> None:
+        self.flags[flag] = names
+        self.changed.emit()
+
+    def set_tool(self, tool: Tool) -> None:
+        self.tool = tool
+        self.changed.emit()
+
+    def pick(self, name: str) -> None:
+        """Makes a track the current one, and brings it into sight."""
+        if name != self.current or self.has(name, "hidden"):
+            self.current = name
+            self.set_flag(name, "hidden", False)
+        self.picked.emit(name)
+
+    def reset(self) -> None:
+        self.current = None
+        self.flags = dict.fromkeys(self.flags, frozenset())
+        self.changed.emit()

@@ -1,0 +1,130 @@
+"""The open sketch, its selected points and its undo history."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from synthcore.model.edits.points import Points
+from synthcore.model.sketch import Sketch
+
+_MERGE_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class _State:
+    sketch: Sketch
+    points: Points
+
+
+class Document(QObject):
+    """A gesture previews sketch after sketch, and commits the last as one undo step."""
+
+    changed = Signal()
+    selection_changed = Signal()
+    settled = Signal()
+    """After an edit, an undo or a new sketch, but not after a preview."""
+    edited = Signal()
+    replaced = Signal()
+    file_changed = Signal()
+
+    def __init__(self, sketch: Sketch, parent: QObject) -> None:
+        super().__init__(parent)
+        self._now = self._settled = _State(sketch, {})
+        self.history = QUndoStack(self)
+        self.history.cleanChanged.connect(self.file_changed)
+        self.name = "Untitled"
+        self.path: Path | None = None
+        """Where Save writes. An opened table has none, since writing it anew would lose its notes."""
+
+    @property
+    def sketch(self) -> Sketch:
+        return self._now.sketch
+
+    @property
+    def settled_sketch(self) -> Sketch:
+        return self._settled.sketch
+
+    @property
+    def points(self) -> Points:
+        return self._now.points
+
+    @property
+    def is_modified(self) -> bool:
+        return not self.history.isClean()
+
+    def replace(self, sketch: Sketch, name: str, path: Path | None = None) -> None:
+        self.name, self.path = name, path
+        self.history.clear()
+        self._settle(_State(sketch, {}))
+        self.replaced.emit()
+        self.file_changed.emit()
+
+    def mark_saved(self, path: Path) -> None:
+        self.name, self.path = path.name, path
+        self.history.setClean()
+        self.file_changed.emit()
+
+    def select(self, points: Points) -> None:
+        previewing = self._now.sketch is not self._settled.sketch
+        self._show(_State(self.sketch, {name: at for name, at in points.items() if len(at)}))
+        if not previewing:
+            self._settled = self._now
+
+    def preview(self, sketch: Sketch, points: Points | None = None) -> None:
+        """Without `points`, those of a track stay selected unless it has gained or lost some."""
+        if points is None:
+            before = self.sketch.tracks
+            points = {n: at for n, at in self.points.items() if len(sketch.tracks[n]) == len(before[n])}
+        self._show(_State(sketch, points))
+
+    def cancel(self) -> None:
+        self._show(self._settled)
+
+    def commit(self, label: str, *, merge: bool = False) -> None:
+        """With `merge`, a quick run of edits with one label is one step, as when a key is held down."""
+        if self.sketch == self._settled.sketch:
+            self._settled = self._now
+            return
+        self.history.push(_Step(self, label, self._settled, self._now, merge))
+        self.edited.emit()
+
+    def _settle(self, state: _State) -> None:
+        self._settled = state
+        self._show(state)
+        self.settled.emit()
+
+    def _show(self, state: _State) -> None:
+        old, self._now = self._now, state
+        if state.sketch is not old.sketch:
+            self.changed.emit()
+        if state.points is not old.points:
+            self.selection_changed.emit()
+
+
+class _Step(QUndoCommand):
+    """It only swaps finished values, so it cannot fail half-way."""
+
+    def __init__(self, document: Document, label: str, before: _State, after: _State, merge: bool) -> None:
+        super().__init__(label)
+        self._document, self._before, self._after, self._merge = document, before, after, merge
+        self._made = time.monotonic()
+
+    def redo(self) -> None:
+        self._document._settle(self._after)
+
+    def undo(self) -> None:
+        self._document._settle(self._before)
+
+    def id(self) -> int:
+        return 1 if self._merge else -1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Step) or other.text() != self.text():
+            return False
+        if other._made - self._made > _MERGE_SECONDS or other._before.points is not self._after.points:
+            return False
+        self._after, self._made = other._after, other._made
+        return True

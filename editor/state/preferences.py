@@ -1,0 +1,69 @@
+"""What the program remembers between runs."""
+
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QSettings, Signal
+
+from synthcore.analysis.spectrum import WIDE_BAND
+
+_RECENT_COUNT = 10
+
+RANGES = {
+    "grid_ms": (0, 1000),
+    "window_ms": (1, 100),
+    "ceiling_hz": (200, 96_000),
+    "dynamic_range_db": (10, 120),
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    play_after_edit: bool = True
+    praat_keys: bool = False
+    snap_to_points: bool = True
+    grid_ms: float = 0.0
+    decibels: bool = False
+    window_ms: float = WIDE_BAND * 1000
+    ceiling_hz: float = 5000.0
+    dynamic_range_db: float = 50.0
+    theme: str = "system"
+    speaker: str = "man"
+    device: str = ""
+    """By name, since PortAudio's numbers change. Empty for the system's own choice."""
+    folder: str = ""
+
+
+class Preferences(QObject):
+    changed = Signal()
+
+    def __init__(self, settings: QSettings, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.settings = settings
+        self.now = Options(
+            **{option.name: self._stored(option.name, option.default) for option in fields(Options)}
+        )
+
+    def change(self, **options: Any) -> None:
+        self.now = replace(self.now, **options)
+        for name, value in options.items():
+            self.settings.setValue(name, value)
+        self.changed.emit()
+
+    @property
+    def recent_files(self) -> list[Path]:
+        stored = self.settings.value("recent") or []
+        return [Path(str(name)) for name in (stored if isinstance(stored, list) else [stored])]
+
+    def set_recent_files(self, paths: list[Path]) -> None:
+        self.settings.setValue("recent", [str(path) for path in paths[:_RECENT_COUNT]])
+
+    def remember(self, path: Path) -> None:
+        path = path.absolute()
+        self.set_recent_files([path, *(other for other in self.recent_files if other != path)])
+        self.change(folder=str(path.parent))
+
+    def _stored(self, name: str, default: Any) -> Any:
+        value: Any = self.settings.value(name, default, type=type(default))
+        return default if name in RANGES and not RANGES[name][0] <= value <= RANGES[name][1] else value

@@ -1,0 +1,76 @@
+"""The parts of one window's state, and the few rules between them."""
+
+from PySide6.QtCore import QObject, Signal
+
+from editor.state.controls import Controls
+from editor.state.document import Document
+from editor.state.preferences import Preferences
+from editor.state.timeline import Timeline
+from synthcore.model.edits.points import Points
+from synthcore.model.errors import SynthError
+from synthcore.model.sketch import Sketch
+
+
+class Workspace(QObject):
+    told = Signal(str)
+    """What has just been done."""
+    refused = Signal(str)
+    """Why something could not be done."""
+    pointed = Signal(str, str)
+    """What lies under the mouse, and what the mouse would do there."""
+
+    def __init__(self, sketch: Sketch, preferences: Preferences, parent: QObject) -> None:
+        super().__init__(parent)
+        self.preferences = preferences
+        self.document = Document(sketch, self)
+        self.timeline = Timeline(sketch.duration, self)
+        self.controls = Controls(self)
+        self.document.changed.connect(self._follow_duration)
+        self.document.replaced.connect(self._start_afresh)
+        self.document.settled.connect(self._deselect_what_is_fixed)
+        self.controls.changed.connect(self._deselect_what_is_fixed)
+
+    @property
+    def sketch(self) -> Sketch:
+        return self.document.sketch
+
+    @property
+    def focus_time(self) -> float:
+        """The moment that the side panels show: the user's, else the middle of the loudest stretch."""
+        if self.timeline.focus is not None:
+            return self.timeline.focus
+        tracks = self.sketch.tracks
+        level = tracks["Av"] if tracks["Av"].highest > 0 else tracks["An"]
+        loudest = level.times[level.values == level.highest]
+        middle = float(loudest[0] + loudest[-1]) / 2 if len(level) > 1 else self.sketch.duration / 2
+        return middle if level.at(middle) == level.highest else float(loudest[0])
+
+    def edit(self, label: str, sketch: Sketch, points: Points | None = None, *, merge: bool = False) -> None:
+        self.document.preview(sketch, points)
+        self.document.commit(label, merge=merge)
+
+    def sparing_locked(self, edited: Sketch) -> Sketch:
+        """The edit without its changes to locked tracks. Edits of time do not pass through here."""
+        before = self.document.settled_sketch
+        locked = sorted(self.controls.flags["locked"])
+        spared = {name: before.tracks[name] for name in locked if edited.tracks[name] != before.tracks[name]}
+        if not spared:
+            return edited
+        edited = edited.with_tracks(**spared)
+        if edited == before:
+            raise SynthError(f"unlock {', '.join(spared)} to do this")
+        self.told.emit(f"Locked, and so left alone: {', '.join(spared)}")
+        return edited
+
+    def _follow_duration(self) -> None:
+        self.timeline.set_duration(self.sketch.duration)
+
+    def _start_afresh(self) -> None:
+        self.controls.reset()
+        self.timeline.set_cursor(None)
+        self.timeline.show_all()
+
+    def _deselect_what_is_fixed(self) -> None:
+        editable = self.controls.editable
+        if not self.document.points.keys() <= set(editable):
+            self.document.select({n: at for n, at in self.document.points.items() if n in editable})

@@ -1,0 +1,80 @@
+"""Colours, for a light and a dark window."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+THEMES = ("system", "light", "dark")
+
+# After Okabe and Ito's palette for colour-blind readers, darkened for light and lightened for dark ground.
+_TRACK_COLOURS = {
+    "F0": ("#6f4bc4", "#b9a0ff"),
+    "F1": ("#d5500a", "#ff8244"),
+    "F2": ("#0077cc", "#56b4f5"),
+    "F3": ("#008f68", "#2fd0a0"),
+    "F4": ("#c2569a", "#f096cc"),
+    "F5": ("#b07d00", "#f0cf42"),
+    "Av": ("#27364b", "#dfe7f2"),
+    "An": ("#0a8fa3", "#45cfe0"),
+    "Pn": ("#0a8fa3", "#45cfe0"),
+    "Vr": ("#27364b", "#dfe7f2"),
+    "Vs": ("#96603a", "#d9a578"),
+}
+
+
+@dataclass(frozen=True)
+class Theme:
+    dark: bool
+    ground: QColor
+    ink: QColor
+    faint: QColor
+    """For text of lesser weight."""
+    grid: QColor
+    accent: QColor
+    alarm: QColor
+
+    def track(self, name: str) -> QColor:
+        """A formant and its amplitude share a colour."""
+        return QColor(_TRACK_COLOURS[name.removeprefix("a")][self.dark])
+
+
+def theme_of(palette: QPalette) -> Theme:
+    return _theme(palette.window().color().lightness() < 128)
+
+
+@cache
+def _theme(dark: bool) -> Theme:
+    light_colours = ("#ffffff", "#20242b", "#5f6773", "#e2e5ea", "#2f6fdb", "#c81e1e")
+    dark_colours = ("#15171b", "#e4e7ec", "#9aa3b0", "#2e323a", "#6ea4ff", "#ff7070")
+    return Theme(dark, *map(QColor, dark_colours if dark else light_colours))
+
+
+def translucent(colour: QColor, alpha: int) -> QColor:
+    return QColor(colour.red(), colour.green(), colour.blue(), alpha)
+
+
+def palette_for(dark: bool) -> QPalette:
+    theme = _theme(dark)
+    palette = QPalette(QColor("#33373f" if dark else "#f0f1f3"), QColor("#24272d" if dark else "#f0f1f3"))
+    role = QPalette.ColorRole
+    for text in (role.WindowText, role.Text, role.ButtonText, role.ToolTipText):
+        palette.setColor(text, theme.ink)
+        palette.setColor(QPalette.ColorGroup.Disabled, text, QColor("#6d7480" if dark else "#a0a5ad"))
+    for name, colour in (
+        (role.Base, theme.ground),
+        (role.ToolTipBase, theme.ground),
+        (role.AlternateBase, theme.grid),
+        (role.PlaceholderText, theme.faint),
+        (role.Highlight, QColor("#2f6fdb")),
+        (role.HighlightedText, QColor("white")),
+        (role.Link, theme.accent),
+    ):
+        palette.setColor(name, colour)
+    return palette
+
+
+def apply_theme(name: str) -> None:
+    """An empty palette hands the choice back to the system, which Qt then follows as it changes."""
+    QApplication.setPalette(palette_for(name == "dark") if name in ("light", "dark") else QPalette())

@@ -1,0 +1,222 @@
+"""A strip on the shared time axis: what all lanes have in common."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QFont, QMouseEvent, QPainter, QPen, QResizeEvent, QWheelEvent
+
+from editor.state.workspace import Workspace
+from editor.theme import Theme, theme_of, translucent
+from editor.views.frame import Frame, ticks
+from editor.views.gestures import Gesture, SelectTime
+from editor.wording import milliseconds
+
+LEFT, RIGHT = 66, 54
+"""The margins beside every plot, in pixels: for the axis, and for the tracks' names."""
+
+
+def small_font(base: QFont, *, bold: bool = False) -> QFont:
+    font = QFont(base)
+    font.setPixelSize(11)
+    font.setBold(bold)
+    return font
+
+
+class Lane(pg.GraphicsView):  # type: ignore[misc]
+    """pyqtgraph draws the axis and the sound. What the mouse handles is drawn over it, in pixels."""
+
+    gesture_began = Signal(object, object)
+    """The lane and its `Gesture`. The stack drives it from there on, since it may leave the lane."""
+    dragged = Signal(object)
+    released = Signal()
+    menu_wanted = Signal(object)
+
+    MARGIN = 8
+
+    def __init__(self, workspace: Workspace, label: str = "") -> None:
+        self._built = False
+        super().__init__(background=None)
+        self.workspace, self.timeline = workspace, workspace.timeline
+        self.label = label
+        self.low, self.high = 0.0, 1.0
+        self.reference: float | None = None
+        self.band: QRectF | None = None
+        self.is_figure = False
+        self._playhead_x: int | None = None
+        self._marks: object = None
+        self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
+        self.box.disableAutoRange()
+        self.addItem(self.box)
+        self.axis = self._make_axis()
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAcceptDrops(False)
+        self.viewport().setAcceptDrops(False)
+        self.timeline.view_changed.connect(self.rescale)
+        self.timeline.marks_changed.connect(self.redraw)
+        self.timeline.playhead_moved.connect(self._move_playhead)
+        workspace.document.changed.connect(self._follow_markers)
+        self._built = True
+
+    @property
+    def theme(self) -> Theme:
+        return theme_of(self.palette())
+
+    @property
+    def plot_rect(self) -> QRectF:
+        return QRectF(
+            LEFT, self.MARGIN, max(1, self.width() - LEFT - RIGHT), max(1, self.height() - 2 * self.MARGIN)
+        )
+
+    @property
+    def frame(self) -> Frame:
+        return Frame(
+            self.plot_rect, self.timeline.start, self.timeline.end, self.low, self.high, self.reference
+        )
+
+    def redraw(self) -> None:
+        self.viewport().update()
+
+    def rescale(self) -> None:
+        """After a change of size, view or range."""
+        rect = self.plot_rect
+        self.box.setGeometry(rect)
+        self.box.setRange(
+            xRange=(self.timeline.start, self.timeline.end), yRange=(self.low, self.high), padding=0
+        )
+        self._place_axis(rect)
+        self.redraw()
+
+    def restyle(self) -> None:
+        self.setBackground(self.theme.ground)
+        self.axis.setPen(self.theme.faint)
+        self.axis.setTextPen(self.theme.faint)
+        self.axis.setTickFont(small_font(self.font()))
+
+    def _make_axis(self, side: str = "left") -> pg.AxisItem:
+        axis = pg.AxisItem(side, maxTickLength=3)
+        axis.setStyle(tickTextOffset=3, hideOverlappingLabels=False, tickAlpha=255, autoExpandTextSpace=False)
+        self.addItem(axis)
+        return axis
+
+    def _place_axis(self, rect: QRectF) -> None:
+        self.axis.setWidth(LEFT - 4)
+        self.axis.setGeometry(QRectF(0, rect.top(), LEFT - 4, rect.height()))
+        self.axis.setRange(self.low, self.high)
+        self.axis.setTicks([ticks(self.low, self.high, rect.height(), 17 + rect.height() / 15)])
+
+    # What a kind of lane may change.
+
+    def paint_content(self, painter: QPainter, frame: Frame) -> None:
+        pass
+
+    def press(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
+        return SelectTime(self, position, modifiers)
+
+    def double_click(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
+        return self.press(position, modifiers)
+
+    def hover(self, position: QPointF | None) -> None:
+        where = milliseconds(self.frame.round_time(position.x())) if position else ""
+        self.workspace.pointed.emit(where, "Click sets the cursor · drag selects time" if position else "")
+
+    def zoom_range(self, factor: float) -> None:
+        pass
+
+    def offer_menu(self, position: QPointF) -> None:
+        self.menu_wanted.emit(self.mapToGlobal(position.toPoint()))
+
+    # Painting.
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        frame, theme = self.frame, self.theme
+        painter.save()
+        painter.setFont(small_font(self.font()))
+        self._paint_label(painter)
+        self._paint_marks(painter, frame)
+        self.paint_content(painter, frame)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        if self._playhead_x is not None:
+            painter.fillRect(QRect(self._playhead_x - 1, 0, 2, self.height()), theme.alarm)
+        if self.band is not None:
+            painter.setPen(theme.accent)
+            painter.setBrush(translucent(theme.accent, 40))
+            painter.drawRect(self.band)
+        painter.restore()
+
+    def _paint_label(self, painter: QPainter) -> None:
+        painter.save()
+        painter.setPen(self.theme.ink)
+        painter.translate(3, self.height())
+        painter.rotate(-90)
+        painter.drawText(QRectF(0, 0, self.height(), 16), Qt.AlignmentFlag.AlignCenter, self.label)
+        painter.restore()
+
+    def _paint_marks(self, painter: QPainter, frame: Frame) -> None:
+        theme, timeline = self.theme, self.timeline
+        if timeline.selection:
+            left, right = frame.x(timeline.selection).clip(frame.rect.left(), frame.rect.right())
+            painter.fillRect(QRectF(left, 0, right - left, self.height()), translucent(theme.accent, 36))
+        lines = [(m.time, QPen(theme.faint, 1, Qt.PenStyle.DashLine)) for m in self.workspace.sketch.markers]
+        edges = timeline.selection or ([] if timeline.cursor is None else [timeline.cursor])
+        for time, pen in lines + [(time, QPen(theme.accent, 1)) for time in edges]:
+            if frame.start <= time <= frame.end:
+                painter.setPen(pen)
+                painter.drawLine(QLineF(float(frame.x(time)), 0, float(frame.x(time)), self.height()))
+
+    def _follow_markers(self) -> None:
+        if self._marks != self.workspace.sketch.markers:
+            self._marks = self.workspace.sketch.markers
+            self.redraw()
+
+    def _move_playhead(self) -> None:
+        time = self.timeline.playhead
+        in_view = time is not None and self.timeline.start <= time <= self.timeline.end
+        old, self._playhead_x = self._playhead_x, round(float(self.frame.x(time or 0))) if in_view else None
+        for x in {old, self._playhead_x} - {None}:
+            self.viewport().update(QRect((x or 0) - 2, 0, 4, self.height()))
+
+    # Qt's events. None goes on to pyqtgraph, whose own mouse handling is not used.
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self._built:
+            self.rescale()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if self._built and event.type() == QEvent.Type.PaletteChange:
+            self.restyle()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.parentWidget().setFocus()
+            self.gesture_began.emit(self, self.press(event.position(), event.modifiers()))
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.gesture_began.emit(self, self.double_click(event.position(), event.modifiers()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if event.buttons() & Qt.MouseButton.LeftButton:
+            self.dragged.emit(event)
+        else:
+            self.hover(event.position())
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.released.emit()
+            self.hover(event.position() if self.rect().contains(event.position().toPoint()) else None)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.hover(None)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.offer_menu(QPointF(event.pos()))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        notches = (event.angleDelta().y() or event.angleDelta().x()) / 120
+        if event.position().x() < LEFT:
+            self.zoom_range(1.15**notches)
+        elif event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.timeline.zoom(1.3**notches, self.frame.time(event.position().x()))
+        else:
+            self.timeline.scroll(-notches * self.timeline.span / 10)

@@ -1,0 +1,31 @@
+"""One declaration a lane of tracks. Its tracks are the parameters of its group."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class LaneSpec:
+    group: str
+    title: str
+    label: str
+    """Beside the axis."""
+    high: float
+    """The least that the lane's range reaches up to."""
+    nudge: float
+    """What an arrow key adds to a value."""
+    weight: int
+    """Its share of the window's height."""
+    low: float = 0.0
+    folded: bool = False
+    label_in_db: str = ""
+
+
+FORMANT_LANE = LaneSpec("formant", "Formants", "Frequency (Hz)", 5000, 10, 330)
+TRACK_LANES = (
+    LaneSpec("level", "Av, An: voicing and noise", "Av, An", 20_000, 200, 88, label_in_db="Level (dB)"),
+    LaneSpec("pitch", "F0: pitch", "F0 (Hz)", 160, 1, 78, low=60),
+    LaneSpec("share", "aF0 to aF5: relative amplitudes", "aF0–aF5", 0.32, 0.005, 112, label_in_db="aF (dB)"),
+    LaneSpec("distortion", "Pn: noise width", "Pn", 0.2, 0.005, 56),
+    LaneSpec("envelope", "Vr, Vs: pulse shape", "Vr, Vs", 0.5, 0.01, 64, folded=True),
+)
+SPECS = {spec.group: spec for spec in (FORMANT_LANE, *TRACK_LANES)}

@@ -1,0 +1,178 @@
+"""A track in pixels: painting it, and finding what lies under the mouse."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
+
+from editor.theme import translucent
+from editor.views.frame import Frame
+from synthcore.model.track import Floats, Indices, Track
+
+_MANY = 40
+"""From this many points in view on, a track is painted in the quicker, plainer way."""
+
+
+@dataclass(frozen=True)
+class Style:
+    colour: QColor
+    ground: QColor
+    bold: bool = False
+    halo: bool = False
+    dashed: bool = False
+
+
+class Shape:
+    """One track in one frame."""
+
+    def __init__(self, track: Track, frame: Frame) -> None:
+        self.track, self.frame = track, frame
+        slack = 2 * frame.seconds_per_pixel
+        self.in_view = track.between(frame.start - slack, frame.end + slack)
+        self.x: Floats = frame.x(track.times[self.in_view])
+        self.y: Floats = frame.y(track.values[self.in_view])
+
+    @property
+    def shows_points(self) -> bool:
+        """Points that overlap would only smear the line; zooming in brings them out."""
+        return len(self.x) <= self.frame.rect.width() / 2
+
+    @cached_property
+    def _corners(self) -> tuple[Floats, Floats]:
+        frame, track, rect = self.frame, self.track, self.frame.rect
+        x = np.concatenate([[rect.left() - 2], self.x, [rect.right() + 2]])
+        ends = frame.y([track.before(frame.time(x[0])), track.at(frame.time(x[-1]))])
+        y = np.concatenate([ends[:1], self.y, ends[1:]])
+        if len(x) > 4 * rect.width():
+            firsts = np.unique(x.searchsorted(np.arange(x[0], x[-1])))
+            extremes = np.stack([np.minimum.reduceat(y, firsts), np.maximum.reduceat(y, firsts)], axis=1)
+            return x[firsts].repeat(2), extremes.ravel()
+        if frame.reference and len(x) < rect.width() / 4:  # Straight in amplitude is curved in dB.
+            between = np.arange(rect.left() + 0.01, rect.right(), 3)
+            order = np.concatenate([x, between]).argsort(kind="stable")
+            y = np.concatenate(
+                [y, frame.y(track.at(frame.start + (between - rect.left()) * frame.seconds_per_pixel))]
+            )
+            return np.concatenate([x, between])[order], y[order]
+        return x, y
+
+    @cached_property
+    def _line(self) -> QPolygonF:
+        x, y = self._corners
+        polygon: QPolygonF = pg.functions.arrayToQPolygonF(x, y.clip(-1e5, 1e5))
+        return polygon
+
+    @cached_property
+    def _segments(self) -> list[QLineF]:
+        x, y = (values.tolist() for values in self._corners)
+        return list(map(QLineF, x, y, x[1:], y[1:]))
+
+    def y_at(self, x: float) -> float:
+        return float(self.frame.y(self.track.at(self.frame.time(x))))
+
+    def nearest_point(self, at: QPointF) -> tuple[float, int]:
+        """The distance in pixels, and the point's index in the track."""
+        near = slice(*self.x.searchsorted([at.x() - 20, at.x() + 20]))
+        distances = np.hypot(self.x[near] - at.x(), self.y[near] - at.y())
+        if not len(distances):
+            return np.inf, 0
+        return float(distances.min()), int(self.in_view.start + near.start + distances.argmin())
+
+    def distance_to_line(self, at: QPointF) -> float:
+        x, y = self._corners
+        dx, dy, px, py = np.diff(x), np.diff(y), at.x() - x[:-1], at.y() - y[:-1]
+        along = ((px * dx + py * dy) / np.maximum(dx * dx + dy * dy, 1e-9)).clip(0, 1)
+        return float(np.hypot(px - along * dx, py - along * dy).min())
+
+    def points_in(self, box: QRectF) -> Indices:
+        times, y = self.track.times, self.frame.y(self.track.values)
+        across = (times >= self.frame.time(box.left())) & (times <= self.frame.time(box.right()))
+        lane = self.frame.rect.adjusted(0, -1, 0, 1)
+        return np.flatnonzero(
+            across & (y >= max(box.top(), lane.top())) & (y <= min(box.bottom(), lane.bottom()))
+        )
+
+    def paint_line(self, painter: QPainter, style: Style) -> None:
+        width = 2.6 if style.bold else 1.8
+        if len(self.x) < _MANY:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if style.halo:
+                self._stroke(painter, QPen(translucent(style.ground, 190), width + 2.2))
+            self._stroke(
+                painter,
+                QPen(style.colour, width, Qt.PenStyle.DashLine if style.dashed else Qt.PenStyle.SolidLine),
+            )
+        else:
+            painter.setPen(QPen(style.colour, 1.8 if self.shows_points else 0))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.shows_points)
+            painter.drawLines(self._segments)
+
+    def paint_ghost(self, painter: QPainter, colour: QColor) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(self.x) < _MANY)
+        self._stroke(
+            painter, QPen(colour, 1, Qt.PenStyle.DashLine if len(self.x) < _MANY else Qt.PenStyle.SolidLine)
+        )
+
+    def _stroke(self, painter: QPainter, pen: QPen) -> None:
+        pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+        painter.setPen(pen)
+        painter.drawPolyline(self._line)
+
+    def paint_points(
+        self, painter: QPainter, style: Style, selected: Indices | None, *, vector: bool
+    ) -> None:
+        radius = 3.6 if len(self.x) < _MANY else 2.2
+        dots = [(self.x, self.y, radius, style.colour, style.ground)] if self.shows_points else []
+        if selected is not None:
+            at = (
+                selected[slice(*selected.searchsorted([self.in_view.start, self.in_view.stop]))]
+                - self.in_view.start
+            )
+            at = at[:: 1 + len(at) // int(self.frame.rect.width())]
+            dots.append((self.x[at], self.y[at], radius + 1.2, style.ground, style.colour))
+        for x, y, size, fill, rim in dots:
+            rim_width = 2.2 if fill is style.ground else 1.0
+            if vector:
+                for centre in map(QPointF, x.tolist(), y.tolist()):
+                    paint_dot(painter, centre, size, fill, QPen(rim, rim_width))
+            else:
+                stamp = _stamp(size, fill.rgba(), rim.rgba(), rim_width, painter.device().devicePixelRatioF())
+                for corner in map(QPointF, (x - _STAMP / 2).tolist(), (y - _STAMP / 2).tolist()):
+                    painter.drawPixmap(corner, stamp)
+
+
+_STAMP = 14
+
+
+def paint_dot(painter: QPainter, centre: QPointF, radius: float, fill: QColor, rim: QPen) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(rim)
+    painter.setBrush(fill)
+    painter.drawEllipse(centre, radius, radius)
+
+
+@lru_cache(maxsize=128)
+def _stamp(radius: float, fill: int, rim: int, rim_width: float, ratio: float) -> QPixmap:
+    """Hundreds of copies of one small picture are far quicker than as many smooth circles."""
+    pixmap = QPixmap(round(_STAMP * ratio), round(_STAMP * ratio))
+    pixmap.setDevicePixelRatio(ratio)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        centre = QPointF(_STAMP / 2, _STAMP / 2)
+        paint_dot(painter, centre, radius, QColor.fromRgba(fill), QPen(QColor.fromRgba(rim), rim_width))
+    return pixmap
+
+
+def spread(wanted: list[float], gap: float, top: float, bottom: float) -> list[float]:
+    """Places for labels, each as near to where it is wanted as the others allow."""
+    order = np.argsort(wanted, kind="stable")
+    gap = min(gap, (bottom - top) / max(1, len(wanted) - 1))
+    offsets = gap * np.arange(len(wanted))
+    packed = np.array(wanted)[order] - offsets
+    middle = (np.maximum.accumulate(packed) + np.minimum.accumulate(packed[::-1])[::-1]) / 2
+    places = np.empty(len(wanted))
+    places[order] = middle.clip(top, bottom - gap * (len(wanted) - 1)) + offsets
+    return list(places.tolist())

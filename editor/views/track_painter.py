@@ -1,0 +1,106 @@
+"""Painting a lane's tracks with their names, ghosts, selection and hover."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+
+from editor.state.controls import MUTABLE
+from editor.state.workspace import Workspace
+from editor.theme import Theme, translucent
+from editor.views.frame import Frame
+from editor.views.lane import RIGHT, small_font
+from editor.views.track_drawing import Shape, Style, paint_dot, spread
+from synthcore.model.track import Track
+
+_LABEL_HEIGHT = 12
+
+
+@dataclass(frozen=True)
+class Hit:
+    name: str
+    kind: Literal["point", "line", "label", "space"]
+    index: int = 0
+
+
+class TrackPainter:
+    def __init__(self, workspace: Workspace, names: tuple[str, ...], *, halo: bool) -> None:
+        self._workspace, self._names, self._halo = workspace, names, halo
+        self.hit: Hit | None = None
+        self.tag: tuple[QPointF, str] | None = None
+        """The numbers beside a point that is being dragged."""
+        self._shapes: dict[str, Shape] = {}
+        self._labels: dict[str, QRectF] = {}
+
+    def shape(self, name: str, frame: Frame) -> Shape:
+        return self._kept(name, self._workspace.sketch.tracks[name], frame)
+
+    def _kept(self, key: str, track: Track, frame: Frame) -> Shape:
+        shape = self._shapes.get(key)
+        if shape is None or shape.track is not track or shape.frame != frame:
+            shape = self._shapes[key] = Shape(track, frame)
+        return shape
+
+    def label_at(self, position: QPointF) -> str | None:
+        return next((name for name, rect in self._labels.items() if rect.contains(position)), None)
+
+    def paint(self, painter: QPainter, frame: Frame, theme: Theme, *, figure: bool) -> None:
+        document, controls = self._workspace.document, self._workspace.controls
+        shown = [name for name in self._names if not controls.has(name, "hidden")]
+        styles = {
+            name: self._style(name, theme) for name in sorted(shown, key=lambda n: n == controls.current)
+        }
+        painter.save()
+        painter.setClipRect(frame.rect.adjusted(0, -7, 0, 7))
+        for name, style in styles.items():
+            if (old := document.settled_sketch.tracks[name]) is not document.sketch.tracks[name]:
+                self._kept(f"old {name}", old, frame).paint_ghost(painter, style.colour)
+            self.shape(name, frame).paint_line(painter, style)
+        painter.setClipRect(frame.rect.adjusted(-9, -8, 9, 8))
+        for name, style in styles.items():
+            if not controls.has(name, "locked"):
+                self.shape(name, frame).paint_points(painter, style, document.points.get(name), vector=figure)
+        if self.hit and self.hit.kind == "point" and self.hit.name in styles:
+            track, colour = document.sketch.tracks[self.hit.name], theme.track(self.hit.name)
+            centre = frame.point(track.times[self.hit.index], track.values[self.hit.index])
+            paint_dot(painter, centre, 7.5, translucent(colour, 70), QPen(colour, 1.5))
+        painter.restore()
+        self._paint_labels(painter, frame, {name: styles[name] for name in shown[::-1]})
+        if self.tag:
+            paint_tag(painter, *self.tag, frame.rect.adjusted(0, -7, 0, 7), theme)
+
+    def _style(self, name: str, theme: Theme) -> Style:
+        controls = self._workspace.controls
+        muted = any(name in (what, MUTABLE[what]) for what in controls.flags["muted"])
+        hovered = self.hit is not None and self.hit.name == name and self.hit.kind != "space"
+        return Style(theme.track(name), theme.ground, name == controls.current or hovered, self._halo, muted)
+
+    def _paint_labels(self, painter: QPainter, frame: Frame, styles: dict[str, Style]) -> None:
+        rect = frame.rect
+        ends = {name: self.shape(name, frame).y_at(rect.right()) for name in styles}
+        places = spread(list(ends.values()), _LABEL_HEIGHT, rect.top() - 1, rect.bottom() + 1)
+        self._labels = {}
+        for (name, style), y in zip(styles.items(), places, strict=True):
+            self._labels[name] = QRectF(rect.right() + 9, y - _LABEL_HEIGHT / 2, RIGHT - 26, _LABEL_HEIGHT)
+            font = small_font(painter.font(), bold=True)
+            font.setUnderline(name == self._workspace.controls.current)
+            painter.setFont(font)
+            painter.setPen(style.colour)
+            painter.drawText(
+                self._labels[name], Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, name
+            )
+
+
+def paint_tag(painter: QPainter, at: QPointF, text: str, within: QRectF, theme: Theme) -> None:
+    painter.setFont(small_font(painter.font()))
+    box = QRectF(0, 0, painter.fontMetrics().horizontalAdvance(text) + 10, 17)
+    right_of = at.x() + 14 + box.width() <= within.right()
+    box.moveLeft(at.x() + 14 if right_of else at.x() - 14 - box.width())
+    box.moveTop(at.y() - 26 if at.y() - 26 >= within.top() else min(at.y() + 9, within.bottom() - 17))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(theme.faint)
+    painter.setBrush(translucent(theme.ground, 235))
+    painter.drawRoundedRect(box, 3, 3)
+    painter.setPen(theme.ink)
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

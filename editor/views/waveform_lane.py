@@ -1,0 +1,72 @@
+"""The waveform, with its clipping and the starts of its pitch periods."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QPainter, QPen
+
+from editor.state.workspace import Workspace
+from editor.theme import translucent
+from editor.views.frame import Frame
+from editor.views.lane import Lane
+from editor.views.track_drawing import paint_dot
+from editor.workers.renderer import Rendered
+
+_TOPS = (0.1, 0.2, 0.5, 1.0)
+"""The range fits a new sketch, and then only grows, so that a change of level shows as one."""
+_PERIOD_PIXELS, _SAMPLE_PIXELS = 14, 6
+"""How far apart periods and samples must be before each is marked."""
+
+
+class WaveformLane(Lane):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "Waveform")
+        self.low, self.high = -1.0, 1.0
+        self.curve = pg.PlotCurveItem(skipFiniteCheck=True)
+        self.box.addItem(self.curve)
+        self.rendered: Rendered | None = None
+        self._peak: float | None = None
+        workspace.document.replaced.connect(self._forget_peak)
+
+    def restyle(self) -> None:
+        super().restyle()
+        self.curve.setPen(self.theme.ink, width=1)
+
+    def zoom_range(self, factor: float) -> None:
+        self._reach(min(max(self.high / factor, 0.01), 1.0))
+
+    def fit_range(self) -> None:
+        self._reach(next(top for top in _TOPS if top >= min(self._peak or 1.0, 1.0)))
+
+    def _reach(self, top: float) -> None:
+        self.low, self.high = -top, top
+        self.rescale()
+
+    def _forget_peak(self) -> None:
+        self._peak = None
+
+    def show_rendered(self, rendered: Rendered) -> None:
+        self.rendered = rendered
+        before, self._peak = self._peak, rendered.sound.peak
+        if before is None or self._peak > max(before, self.high):
+            self.fit_range()
+        line = rendered.outline
+        self.curve.setData(line.times, line.values, antialias=len(line.times) < 500)
+
+    def paint_content(self, painter: QPainter, frame: Frame) -> None:
+        if not self.rendered:
+            return
+        rect, theme, line = frame.rect, self.theme, self.rendered.outline
+        painter.setClipRect(rect.adjusted(0, -self.MARGIN, 0, self.MARGIN))
+        starts = frame.x(self.rendered.period_starts)
+        if 0 < len(starts) < rect.width() / _PERIOD_PIXELS and not self.is_figure:
+            painter.setPen(QPen(theme.track("F0"), 1))
+            painter.drawLines([QLineF(x, rect.bottom() - 2, x, rect.bottom() + 5) for x in starts.tolist()])
+        if line.is_every_sample and len(line.times) < rect.width() / _SAMPLE_PIXELS:
+            for centre in map(QPointF, frame.x(line.times).tolist(), frame.y(line.values).tolist()):
+                paint_dot(painter, centre, 1.5, theme.ink, QPen(theme.ink))
+        for x in np.unique(frame.x(line.clipped_times).round()).tolist():
+            painter.fillRect(QRectF(x - 0.5, rect.top(), 1, rect.height()), translucent(theme.alarm, 110))
+            for y in (rect.top() - 5, rect.bottom()):
+                painter.fillRect(QRectF(x - 1.5, y, 3, 5), theme.alarm)
+        painter.setClipping(False)

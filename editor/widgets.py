@@ -1,0 +1,99 @@
+"""Small widgets that several parts of the window use."""
+
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QIcon, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QLineEdit, QToolButton, QWidget
+
+from editor.theme import theme_of
+
+
+def claims_keys(event: QEvent, keys: tuple[Qt.Key, ...]) -> bool:
+    """Keeps the window's shortcuts from taking keys that a widget with the focus needs."""
+    if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and event.key() in keys:
+        event.accept()
+        return True
+    return False
+
+
+class Field(QLineEdit):
+    """Enter, Tab or a click elsewhere takes what was typed. Esc drops it."""
+
+    entered = Signal(str)
+    left = Signal()
+    """The user is done with the field, and the keys belong to the lanes again."""
+
+    unfocused = Signal()
+
+    def begin(self, typed: str = "") -> None:
+        self.setFocus()
+        self.selectAll()
+        if typed:
+            self.insert(typed)
+
+    def take(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.entered.emit(self.text())
+
+    def event(self, event: QEvent) -> bool:
+        keys = (
+            Qt.Key.Key_Tab,
+            Qt.Key.Key_Escape,
+            Qt.Key.Key_Return,
+            Qt.Key.Key_Enter,
+            Qt.Key.Key_Up,
+            Qt.Key.Key_Down,
+        )
+        return claims_keys(event, keys) or super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.setModified(False)
+        if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.take()
+            self.left.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() not in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason):
+            self.take()
+            self.unfocused.emit()
+
+
+class Note(QLabel):
+    """One line of plain text in a colour of the theme. It is cut short rather than widen the window."""
+
+    def __init__(self, tone: str = "ink", parent: QWidget | None = None, *, shrinks: bool = False) -> None:
+        super().__init__(parent)
+        self.tone, self._shrinks = tone, shrinks
+        self.setTextFormat(Qt.TextFormat.PlainText)
+
+    def say(self, text: str, tone: str | None = None) -> None:
+        self.tone = tone or self.tone
+        self.setText(text)
+        self.update()
+
+    def minimumSizeHint(self) -> QSize:
+        size = super().minimumSizeHint()
+        return QSize(0, size.height()) if self._shrinks else size
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setPen(getattr(theme_of(self.palette()), self.tone))
+            rect = self.contentsRect()
+            text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, rect.width() + 2)
+            painter.drawText(rect, self.alignment(), text)
+
+
+def small_button(icon: QIcon, tip: str, *, checkable: bool = False) -> QToolButton:
+    """It leaves the keys with the lanes."""
+    button = QToolButton(autoRaise=True)
+    button.setIcon(icon)
+    button.setIconSize(QSize(14, 14))
+    button.setCheckable(checkable)
+    button.setToolTip(tip)
+    button.setAccessibleName(tip)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return button

@@ -1,0 +1,117 @@
+"""The main window. It only wires its parts together."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter
+
+from editor.commands import files
+from editor.commands.context import Context
+from editor.commands.menus import Menus
+from editor.panels.side import SidePanel
+from editor.panels.status import StatusBar
+from editor.panels.table import TablePanel
+from editor.state.preferences import Preferences
+from editor.state.workspace import Workspace
+from editor.views.stack import LaneStack
+from editor.workers.autosave import Autosave
+from editor.workers.player import Player
+from editor.workers.renderer import Renderer
+from editor.workers.transport import Transport
+from synthcore.formats.examples import example
+from synthcore.formats.files import load
+
+
+class MainWindow(QMainWindow):
+    closed = Signal(object)
+    more_files_dropped = Signal(list)
+
+    def __init__(self, preferences: Preferences, player: Player, backup_folder: Path) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.workspace = Workspace(load(example("ka.txt")), preferences, self)
+        self.workspace.document.name = "ka"
+        self.renderer = Renderer(self)
+        self.transport = Transport(self.workspace, self.renderer, player)
+        self.autosave = Autosave(self.workspace, backup_folder)
+        self.stack, self.side = LaneStack(self.workspace), SidePanel(self.workspace)
+        self.table, self.status = TablePanel(self.workspace), StatusBar(self.workspace, player)
+        dock = self._lay_out()
+        self.context = Context(self, self.workspace, self.stack, self.side, dock, self.transport, player)
+        self.menus = Menus(self, self.context)
+        self._connect()
+        self._show_title()
+
+    def _lay_out(self) -> QDockWidget:
+        splitter = QSplitter(childrenCollapsible=False, handleWidth=2)
+        splitter.addWidget(self.stack)
+        splitter.addWidget(self.side)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([1000, 290])
+        self.setCentralWidget(splitter)
+        self.setStatusBar(self.status)
+        dock = QDockWidget("Table: a row at each point; grey values lie on the line between two", self)
+        dock.setWidget(self.table)
+        self.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
+        self.resizeDocks([dock], [190], Qt.Orientation.Vertical)
+        dock.hide()
+        self.resize(QSize(1400, 900).boundedTo(self.screen().availableSize() - QSize(0, 24)))
+        if isinstance(geometry := self.workspace.preferences.settings.value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+        self.stack.share_height()
+        self.stack.setFocus()
+        return dock
+
+    def _connect(self) -> None:
+        workspace = self.workspace
+        for signal in (
+            workspace.document.changed,
+            workspace.controls.changed,
+            workspace.timeline.marks_changed,
+            self.stack.spectrogram.rescaled,
+        ):
+            signal.connect(self._render)
+        for view in (self.stack, self.side.spectrum, self.status):
+            self.renderer.done.connect(view.show_rendered)
+        workspace.document.file_changed.connect(self._show_title)
+        self.stack.menu_wanted.connect(self.menus.show_popup)
+        self.stack.typing_wanted.connect(self.side.type_value)
+        self.side.inspector.left.connect(self.stack.setFocus)
+
+    def _render(self) -> None:
+        self.renderer.request(self.stack.request())
+
+    def _show_title(self) -> None:
+        document = self.workspace.document
+        self.setWindowTitle(f"{document.name.replace('[*]', '[*][*]')}[*] - FormantSketch")
+        self.setWindowModified(document.is_modified)
+
+    def open_file(self, path: Path) -> None:
+        self.menus.run(partial(files.open_file, path=path))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        first, *others = (Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        event.acceptProposedAction()
+        # After the drop has ended, or a question would freeze the file manager that it came from.
+        QTimer.singleShot(0, self, lambda: self.open_file(first))
+        QTimer.singleShot(0, self, lambda: self.more_files_dropped.emit(others))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.context.interrupt()
+        if not files.may_discard(self.context):
+            event.ignore()
+            return
+        self.workspace.preferences.settings.setValue("geometry", self.saveGeometry())
+        self.transport.stop()
+        self.renderer.close()
+        self.autosave.close()
+        # An undo stack that is destroyed reports a change, when its listeners are already half gone.
+        self.workspace.document.history.blockSignals(True)
+        self.closed.emit(self)

@@ -1,0 +1,1 @@
+"""What runs beside the window: rendering, playback and autosave."""

@@ -1,0 +1,102 @@
+"""A copy of unsaved work that outlives a crash."""
+
+import json
+import uuid
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+
+from editor.state.workspace import Workspace
+from synthcore.formats import files
+from synthcore.formats.disk import read_text, write_text
+from synthcore.model.errors import SynthError
+from synthcore.model.sketch import Sketch
+
+DELAY_MS = 1000
+
+
+class Backup:
+    """An ordinary sketch file, a note of its name, and a lock that a living window holds."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._note = path.with_suffix(".json")
+        self._lock = QLockFile(str(path.with_suffix(".lock")))
+        self._lock.setStaleLockTime(0)  # Only its owner's death frees it, not its age.
+
+    def claim(self) -> bool:
+        return self._lock.isLocked() or self._lock.tryLock(0)
+
+    def release(self) -> None:
+        self._lock.unlock()
+
+    @property
+    def name(self) -> str:
+        try:
+            return str(json.loads(read_text(self._note))["name"])
+        except (SynthError, ValueError, KeyError, TypeError):
+            return "Untitled"
+
+    def write(self, sketch: Sketch, name: str) -> None:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        self.claim()
+        write_text(self._note, json.dumps({"name": name}))
+        files.write(sketch, self.path)
+
+    def discard(self) -> None:
+        for path in (self.path, self._note):
+            with suppress(OSError):
+                path.unlink()
+        self.release()
+
+
+def orphaned_backups(folder: Path) -> list[Backup]:
+    """Those whose program has died, claimed so that no other offers them too."""
+    return [
+        backup for backup in map(Backup, sorted(folder.glob(f"*{files.SKETCH_SUFFIX}"))) if backup.claim()
+    ]
+
+
+class Autosave(QObject):
+    _failed = Signal(str)
+
+    def __init__(self, workspace: Workspace, folder: Path) -> None:
+        super().__init__(workspace)
+        self._document = workspace.document
+        self._backup = Backup(folder / f"{uuid.uuid4().hex}{files.SKETCH_SUFFIX}")
+        self._writer = ThreadPoolExecutor(1, "autosave")
+        self._timer = QTimer(self, interval=DELAY_MS, singleShot=True)
+        self._timer.timeout.connect(self.write_now)
+        self._failed.connect(workspace.refused)
+        self._document.settled.connect(self._schedule)
+        self._document.file_changed.connect(self._schedule)
+
+    def adopt(self, backup: Backup) -> None:
+        """Carries on with a recovered backup, so that the work is never without one."""
+        self._writer.submit(self._backup.discard)
+        self._backup = backup
+
+    def write_now(self) -> None:
+        self._timer.stop()
+        document = self._document
+        if document.is_modified:
+            written = self._writer.submit(self._backup.write, document.settled_sketch, document.name)
+            written.add_done_callback(self._report)
+        else:
+            self._writer.submit(self._backup.discard)
+
+    def close(self) -> None:
+        self._timer.stop()
+        self._writer.shutdown()
+        self._backup.discard()
+
+    def _schedule(self) -> None:
+        # It is not restarted, or steady work would put the backup off for ever.
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def _report(self, written: Future[None]) -> None:
+        if error := written.exception():
+            self._failed.emit(f"autosave failed, so save your work: {error}")

@@ -1,0 +1,134 @@
+"""The thread that turns the sketch into sound and pictures. The newest request wins."""
+
+import threading
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QObject, Signal
+
+from editor.state.controls import MUTABLE
+from synthcore.analysis.spectrum import SpectrogramSettings, spectral_slice, spectrogram
+from synthcore.analysis.waveform import Outline, outline
+from synthcore.engines.rendering import render_in_steps
+from synthcore.engines.timing import voiced_period_starts
+from synthcore.model.edits.whole import zeroed
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Sound
+from synthcore.model.track import Floats
+
+_PATIENCE = 0.1
+"""A render that a newer request overtakes is finished if it is this quick, so that a drag shows progress."""
+_MARKED_VIEW = 1.0
+"""Period marks are only worth computing in views shorter than this."""
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    sketch: Sketch
+    muted: frozenset[str]
+    view: tuple[float, float]
+    size: tuple[int, int]
+    """The spectrogram's, in the screen's own pixels."""
+    settings: SpectrogramSettings
+    slice_time: float
+
+    def sounds_like(self, sketch: Sketch, muted: frozenset[str]) -> bool:
+        return self.sketch is sketch and self.muted == muted
+
+
+@dataclass(frozen=True, eq=False)
+class Rendered:
+    request: Request
+    sound: Sound
+    outline: Outline
+    picture: NDArray[np.uint8]
+    spectrum: tuple[Floats, Floats]
+    period_starts: Floats
+
+
+def rendered(request: Request, sound: Sound) -> Rendered:
+    (start, end), settings = request.view, request.settings
+    return Rendered(
+        request,
+        sound,
+        outline(sound, start, end, request.size[0]),
+        spectrogram(sound, start, end, request.size, settings),
+        spectral_slice(sound, request.slice_time, settings.window, settings.ceiling_hz),
+        voiced_period_starts(request.sketch, start, end) if end - start < _MARKED_VIEW else np.empty(0),
+    )
+
+
+class _Overtaken(Exception):
+    pass
+
+
+class Renderer(QObject):
+    done = Signal(object)
+    """A `Rendered`, in the window's thread."""
+    _finished = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.latest: Rendered | None = None
+        self._asked: Request | None = None
+        self._waiting: Request | None = None
+        self._closing = False
+        self._wake = threading.Condition()
+        self._finished.connect(self._deliver)
+        self._thread = threading.Thread(target=self._work, name="renderer", daemon=True)
+        self._thread.start()
+
+    @property
+    def is_current(self) -> bool:
+        return self.latest is not None and self.latest.request is self._asked
+
+    def request(self, request: Request) -> None:
+        with self._wake:
+            self._asked = self._waiting = request
+            self._wake.notify()
+
+    def close(self) -> None:
+        with self._wake:
+            self._closing = True
+            self._wake.notify()
+        self._thread.join()
+
+    def _deliver(self, result: Rendered | Exception) -> None:
+        if isinstance(result, Exception):
+            raise result
+        self.latest = result
+        self.done.emit(result)
+
+    def _work(self) -> None:
+        last: Rendered | None = None
+        while request := self._next():
+            try:
+                known = last and last.request.sounds_like(request.sketch, request.muted)
+                last = rendered(request, last.sound if last and known else self._sound(request))
+                self._finished.emit(last)
+            except _Overtaken:
+                pass
+            except Exception as error:
+                self._finished.emit(error)
+
+    def _next(self) -> Request | None:
+        with self._wake:
+            self._wake.wait_for(lambda: self._waiting or self._closing)
+            request, self._waiting = self._waiting, None
+            return None if self._closing else request
+
+    def _sound(self, request: Request) -> Sound:
+        began = time.monotonic()
+
+        def give_way() -> None:
+            newer = self._waiting
+            overtaken = newer and not newer.sounds_like(request.sketch, request.muted)
+            if self._closing or (overtaken and time.monotonic() - began > _PATIENCE):
+                raise _Overtaken
+
+        silenced = [MUTABLE[name] for name in request.muted]
+        return render_in_steps(
+            zeroed(request.sketch, silenced) if silenced else request.sketch, None, give_way
+        )

@@ -1,0 +1,105 @@
+"""A sketch as a table that can be edited cell by cell. A cell that is not edited keeps its value."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from synthcore.formats.table import cells, reader, writer
+from synthcore.formats.table.columns import COLUMNS, LENGTH, holds_thousands, measure_of, named, unit_factor
+from synthcore.formats.table.numbers import decimal_marks, parse_number
+from synthcore.formats.table.settings import BARE, Settings
+from synthcore.model import rows
+from synthcore.model.edits.points import Points, add_point, remove_points
+from synthcore.model.errors import SynthError
+from synthcore.model.sketch import Marker, Sketch
+from synthcore.model.track import Floats, Indices
+
+
+class Grid:
+    def __init__(self, sketch: Sketch) -> None:
+        self.sketch = sketch
+        self.times = writer.table_times(sketch)
+        self._columns: dict[str, Floats] = {LENGTH: writer.lengths_ms(self.times)}
+
+    def column(self, name: str) -> Floats:
+        if name not in self._columns:
+            self._columns[name] = rows.column(self.sketch.tracks[name], self.times)
+        return self._columns[name]
+
+    @cached_property
+    def point_rows(self) -> dict[str, Indices]:
+        return {name: rows.rows_of_points(track, self.times) for name, track in self.sketch.tracks.items()}
+
+    def point_at(self, row: int, name: str) -> int | None:
+        """Which of the track's points a cell is, if it is not just a value on the line."""
+        own = self.point_rows.get(name, np.empty(0, dtype=np.intp))
+        index = int(own.searchsorted(row))
+        return index if index < len(own) and own[index] == row else None
+
+    def text(self, row: int, name: str) -> str:
+        exact = name == LENGTH or self.point_at(row, name) is not None
+        return writer.cell_text(float(self.column(name)[row]), exact=exact)
+
+    def pasted(self, text: str, row: int, column: int) -> Sketch:
+        """Cells from a spreadsheet, from this one on. A header names them; a whole table replaces all."""
+        lines = text.replace("\r\n", "\n").replace("\r", "\n").strip("\n").split("\n")
+        block = [[cell.strip() for cell in line.split("\t")] for line in lines]
+        split = cells.split(lines, cells.likely_delimiter(lines))
+        if any(sum(named(cell) is not None for cell in line.cells) >= len(COLUMNS) for line in split[:10]):
+            sketch, _ = reader.from_text(text, self._settings)
+            return replace(sketch, markers=tuple(m for m in self.sketch.markers if m.time <= sketch.duration))
+        heads = [head for cell in block[0] if (head := named(cell))]
+        if len(heads) == len(block[0]):
+            return self.with_cells(block[1:], row, heads)
+        return self.with_cells(block, row, [(name, "") for name in COLUMNS[column:]])
+
+    def with_cells(self, block: list[list[str]], row: int, heads: list[tuple[str, str]]) -> Sketch:
+        """`heads` gives the name and unit of the block's columns. An empty cell changes nothing."""
+        extra = max(0, row + len(block) - len(self.times))
+        if any(any(line[len(heads) :]) for line in block):
+            raise SynthError("the cells reach past the last column; paste them further left")
+        if extra and LENGTH not in dict(heads[: len(block[0])]):
+            raise SynthError("the cells reach past the last row; to add rows, paste their L too")
+        columns = {name: np.pad(self.column(name), (0, extra), mode="edge") for name in COLUMNS}
+        listed = {name: own.tolist() for name, own in self.point_rows.items()}
+        marks = decimal_marks(cell for line in block for cell in line)
+        for at, line in enumerate(block, row):
+            for (name, unit), cell in zip(heads, line, strict=False):
+                if cell and (at >= len(self.times) or cell != self.text(at, name)):
+                    columns[name][at] = _number(cell, name, unit, marks, at)
+        try:
+            edited = reader.sketch_of_columns(columns, Settings(self._settings, listed))
+        except reader.CellError as error:
+            raise SynthError(f"row {error.row + 1}: {error}") from None
+        new_times = np.append(0, columns[LENGTH][:-1].cumsum())[: len(self.times)] / 1000
+        moved = (Marker(float(np.interp(m.time, self.times, new_times)), m.name) for m in self.sketch.markers)
+        return replace(edited, markers=tuple(moved))
+
+    def with_row_after(self, row: int, name: str) -> tuple[Sketch, Points]:
+        """Halves a segment with a point in one track, which leaves the sound as it is."""
+        row = min(row, len(self.times) - 2)
+        if self.times[row + 1] - self.times[row] < 1e-6:
+            raise SynthError("a row with L 0 is a step, and cannot be halved")
+        return add_point(self.sketch, name, float(self.times[row : row + 2].mean()))
+
+    def without_points(self, rows: range, names: list[str]) -> Sketch:
+        """Removes the points among some cells. The other rows keep their times."""
+        points = {
+            name: np.flatnonzero(np.isin(own, rows)) for name, own in self.point_rows.items() if name in names
+        }
+        if not (points := {name: at for name, at in points.items() if len(at)}):
+            raise SynthError("these cells hold no points, only values on the line between them")
+        return remove_points(self.sketch, points)
+
+    @property
+    def _settings(self) -> dict[str, object]:
+        return {name: getattr(self.sketch, name) for name in BARE}
+
+
+def _number(cell: str, name: str, unit: str, marks: set[str], row: int) -> float:
+    factor = unit_factor(name, unit)
+    try:
+        return parse_number(cell, measure_of(name), marks, thousands=holds_thousands(name), factor=factor)
+    except SynthError as error:
+        raise SynthError(f"row {row + 1}: {name} {error}") from None
