@@ -14,7 +14,7 @@ from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sound import decibels
 
 _IDLE_HINT = "Drag a point or a line · double-click adds a point · Space plays"
-_MESSAGE_MS = 7000
+_READING_MS_A_LETTER = 60
 
 
 class StatusBar(QStatusBar):
@@ -24,7 +24,7 @@ class StatusBar(QStatusBar):
         self.readout, self.hint = Note(), Note("faint", shrinks=True)
         self.muted, self.audio, self.peak = Note("accent"), Note("alarm"), Note()
         self._usual_hint = _IDLE_HINT
-        self._message_timer = QTimer(self, interval=_MESSAGE_MS, singleShot=True)
+        self._message_timer = QTimer(self, singleShot=True)
         self.readout.setFixedWidth(
             self.fontMetrics().horizontalAdvance("000.0 ms   aF1 0.000 (−00.0 dB) ") + 12
         )
@@ -48,7 +48,7 @@ class StatusBar(QStatusBar):
         self.hint.say(sentence(message), tone)
         self.hint.setToolTip(f"<p>{escape(sentence(message))}</p>")
         self.readout.hide()  # The message may need the room.
-        self._message_timer.start()
+        self._message_timer.start(2500 + _READING_MS_A_LETTER * len(message))
 
     def refuse(self, message: str) -> None:
         self.tell(message, "alarm")

@@ -9,6 +9,8 @@ from PySide6.QtCore import QPointF, QRectF
 
 from synthcore.model.track import Floats
 
+_TEXT_HEIGHT = 12
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -68,8 +70,9 @@ def round_step(least: float) -> float:
 
 
 def ticks(low: float, high: float, pixels: float, spacing: float) -> list[tuple[float, str]]:
-    """Round values about `spacing` pixels apart, or closer where that leaves fewer than two."""
-    step = round_step((high - low) * min(0.5 if low == -high else 0.34, spacing / max(pixels, 1)))
+    """Round values at least `spacing` pixels apart; in a low lane, as close as their text allows."""
+    spacing = max(_TEXT_HEIGHT, min(spacing, pixels / 3))
+    step = round_step((high - low) * spacing / max(pixels, 1))
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
     return [(n * step, f"{n * step:.{decimals if n else 0}f}".replace("-", "−")) for n in counts]

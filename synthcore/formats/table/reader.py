@@ -65,8 +65,8 @@ def _parsed(lines: list[str]) -> tuple[Layout, dict[str, Floats]]:
 
 def _numbers(layout: Layout) -> dict[str, Floats]:
     texts = {name: [cell_at(row, at) for row in layout.rows] for name, at in layout.places.items()}
-    texts[LENGTH][-1] = "0"  # The paper does not evaluate the last row's L.
     marks = decimal_marks(set().union(*texts.values()))
+    texts[LENGTH][-1] = "0"  # The paper does not evaluate the last row's L.
     columns, faults = {}, []
     for name, column in texts.items():
 

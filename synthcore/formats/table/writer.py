@@ -22,6 +22,8 @@ def to_text(sketch: Sketch, delimiter: str = "\t", *, bare: bool = False) -> str
         columns[name] = texts
         if not np.array_equal(np.flatnonzero(point_rows(times, np.array(texts, dtype=float))), own_rows):
             above.append(f"# points {name} = {' '.join(map(str, own_rows + 1))}")
+    if not any(cell.startswith("0.") for cells in columns.values() for cell in cells):
+        columns[LENGTH][-1] = "0.0"  # In a table with no such number, 1.125 could be taken for 1125.
     lines = [delimiter.join(cells) for cells in zip(*columns.values(), strict=True)]
     return "\n".join(lines if bare else [*above, delimiter.join(COLUMNS), *lines]) + "\n"
 
@@ -52,8 +54,4 @@ def _unusual_settings(sketch: Sketch) -> dict[str, object]:
 
 def cell_text(value: float, *, exact: bool = True) -> str:
     """The fewest digits that read back as the same number; fewer for a value between two points."""
-    text = repr(value if exact else float(f"{value:.{DIGITS}g}")).removesuffix(".0")
-    # In a table with no other decimals, 1.125 could be taken for 1125.
-    return (
-        text + "0" if text[-4:-3] == "." and text[0] != "0" and len(text) <= 7 and "e" not in text else text
-    )
+    return repr(value if exact else float(f"{value:.{DIGITS}g}")).removesuffix(".0")

@@ -1,0 +1,272 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint
+
+from synthcore.model.parameters import PARAMETERS
+from synthcore.model.sketch import neutral_vowel
+from tests.support.driver import ALT, CONTROL, SHIFT
+from tests.support.sketches import ka, steady
+
+
+def near(ms, value, within=20):
+    return pytest.approx(ms, abs=0.6), pytest.approx(value, abs=within)
+
+
+def test_the_window_opens_on_ka_with_all_lanes_aligned(ui):
+    assert "FormantSketch" in ui.window.windowTitle()
+    assert ui.sketch == ka()
+    assert sorted(name for lane in ui.stack.track_lanes for name in lane.names) == sorted(PARAMETERS)
+    ui.command("pick_Vr")
+    ui.settle()
+    assert len({ui.across(lane, 137).x() for lane in ui.stack.lanes}) == 1
+
+
+def test_a_drag_is_one_step_and_renders_on_the_way(ui):
+    ui.press(ui.at("F2", 55))
+    for hz in (1400, 1700, 1900):
+        ui.move(ui.at("F2", 70, hz))
+        assert ui.settle().request.sketch.tracks["F2"].values[2] == pytest.approx(hz, abs=20)
+    ui.release(ui.at("F2", 70, 1900))
+    dragged = ui.sketch
+    assert ui.points("F2")[2] == near(70, 1900)
+    ui.keys("Ctrl+Z")
+    assert (ui.sketch, ui.document.is_modified) == (ka(), False)
+    ui.keys("Ctrl+Shift+Z")
+    assert ui.sketch == dragged
+
+
+@pytest.mark.parametrize("name", PARAMETERS)
+def test_every_track_can_be_dragged(ui, name):
+    ui.command(f"pick_{name}")
+    ui.settle()
+    before = ka().tracks[name].values[-1]
+    ui.drag(ui.at(name, 200), ui.at(name, 200) - QPoint(0, 6))
+    assert ui.sketch.tracks[name].values[-1] > before
+    assert ui.sketch.with_tracks(**{name: ka().tracks[name]}) == ka()
+
+
+@pytest.mark.parametrize(("key", "expected"), [(ALT, near(55, 1900)), (CONTROL, near(70, 1240, 0))])
+def test_alt_holds_the_time_and_ctrl_the_value(ui, key, expected):
+    ui.drag(ui.at("F2", 55), ui.at("F2", 70, 1900), modifiers=key)
+    assert ui.points("F2")[2] == expected
+
+
+@pytest.mark.parametrize("key", ["Esc", "Ctrl+Z"])
+def test_a_key_cancels_a_drag(ui, key):
+    ui.press(ui.at("F2", 55))
+    ui.move(ui.at("F2", 70, 1900))
+    ui.keys(key)
+    ui.move(ui.at("F2", 80, 2000))
+    ui.release(ui.at("F2", 80, 2000))
+    assert (ui.sketch, ui.document.history.count()) == (ka(), 0)
+
+
+def test_dragging_a_line_lifts_both_its_ends(ui):
+    ui.drag(ui.at("F2", 120), ui.at("F2", 130, 1700))
+    assert ui.points("F2") == [(0, 1800), (20, 1600), near(55, 1700), near(200, 1700)]
+
+
+def test_clicks_and_drags_in_empty_space_add_no_point(ui):
+    ui.click(ui.at("F2", 120, 3000))
+    assert ui.timeline.cursor == pytest.approx(0.12, abs=3e-4)
+    ui.drag(ui.at("F2", 150, 3000), ui.at("F2", 70, 3100))
+    assert ui.timeline.selection == pytest.approx((0.07, 0.15), abs=3e-4)
+    ui.drag(ui.at("F2", 55), ui.at("F2", 55) + QPoint(1, 1))
+    assert (ui.sketch, ui.selected) == (ka(), {"F2": [2]})
+
+
+def test_double_click_adds_and_delete_removes(ui):
+    ui.double_click(ui.at("F2", 120))
+    assert (ui.points("F2")[3], ui.timeline.cursor) == (near(120, 1240, 0), None)
+    ui.double_click(ui.at("F2", 150, 3000))
+    assert ui.points("F2")[4] == near(150, 3000)
+    ui.keys("Del")
+    assert (len(ui.points("F2")), ui.document.history.count()) == (5, 3)
+
+
+def test_praats_keys_add_and_remove_at_the_cursor(ui):
+    ui.click(ui.across(ui.stack.waveform, 120))
+    ui.keys("Ctrl+T")
+    assert "Pick a track" in ui.message
+    ui.keys("Ctrl+3", "Ctrl+T")
+    assert ui.points("F3")[3] == near(120, 2300, 0)
+    ui.click(ui.across(ui.stack.waveform, 110))
+    ui.keys("Ctrl+Alt+T")
+    assert ui.sketch == ka()
+
+
+def test_exact_values_can_be_typed(ui):
+    ui.click(ui.at("F2", 55))
+    ui.type("1234,5")
+    ui.keys("Tab")
+    ui.type("61.25")
+    ui.keys("Return")
+    assert ui.points("F2")[2] == (61.25, 1234.5)
+    ui.keys("Right")
+    assert ui.points("F2")[2] == (62.25, 1234.5)
+
+
+@pytest.mark.parametrize(("text", "message"), [("1x", "must be a number"), ("20000", "below 11025 Hz")])
+def test_a_value_that_cannot_be_is_refused(ui, text, message):
+    ui.click(ui.at("F2", 55))
+    ui.type(text)
+    ui.keys("Return")
+    assert message in ui.message
+    assert (ui.sketch, ui.window.side.inspector.value.text()) == (ka(), "1240")
+
+
+def test_a_number_being_typed_goes_to_its_own_point(ui):
+    ui.click(ui.at("F2", 55))
+    ui.type("1300")
+    ui.click(ui.at("F1", 55))
+    assert (ui.points("F2")[2], ui.points("F1")[2], ui.selected) == ((55, 1300), (55, 800), {"F1": [2]})
+
+
+def test_amplitudes_take_db_and_pn_a_width(ui):
+    for name, text, expected in (("Av", "-6.0206 dB", 16384), ("Pn", "468 Hz", 0.1)):
+        ui.click(ui.at(name, 55))
+        ui.keys("Return")
+        ui.type(text)
+        ui.keys("Return")
+        assert ui.points(name)[2][1] == pytest.approx(expected, rel=1e-3)
+
+
+def test_hover_shows_the_point_that_a_press_takes(ui):
+    for name in ("F2", "F3"):  # They start at the same place.
+        ui.command(f"pick_{name}")
+        ui.move(ui.at("F1", 100, 3000))
+        ui.move(ui.at(name, 0))
+        assert ui.stack.spectrogram.tracks.hit.name == name
+        assert f"{name} 1800 Hz" in ui.window.status.readout.text()
+        ui.click(ui.at(name, 0))
+        assert ui.selected == {name: [0]}
+
+
+@pytest.mark.parametrize("flag", ["hidden", "locked"])
+def test_hidden_and_locked_tracks_are_out_of_reach(ui, flag):
+    ui.click(ui.at("F2", 55))
+    ui.window.side.tracks.switches["F2", flag].click()
+    assert not ui.selected
+    ui.drag(ui.at("F2", 55), ui.at("F2", 70, 1900))
+    ui.keys("Esc", "Ctrl+A", "Up")
+    assert ui.sketch.tracks["F2"] == ka().tracks["F2"]
+    assert ui.points("F1")[0] == (0, 310)
+
+
+def test_shift_and_the_rubber_band_select_across_lanes_and_move_together(ui):
+    ui.drag(ui.at("F2", 45, 1500), ui.at("Av", 62, 3500), modifiers=SHIFT)
+    assert ui.selected == {"Av": [2], "F1": [2], "F2": [2]}
+    ui.click(ui.at("F3", 55), SHIFT)
+    ui.click(ui.at("F1", 55), SHIFT)
+    ui.drag(ui.at("F2", 55), ui.at("F2", 150, 1440))
+    assert (ui.points("Av")[2], ui.points("F1")[2]) == ((95, 5000), (55, 800))
+    assert (ui.points("F2")[2], ui.points("F3")[2]) == (near(95, 1440), near(95, 2500))
+
+
+def test_a_run_of_nudges_is_one_step(ui):
+    ui.click(ui.at("F2", 55))
+    ui.keys("Up", "Shift+Up", "Left", "Shift+Right", "Down")
+    assert (ui.points("F2")[2], ui.document.history.count()) == ((64, 1340), 1)
+
+
+def test_the_keyboard_walks_along_a_track(ui):
+    ui.keys("Ctrl+2", "Alt+Right", "Alt+Right", "Alt+Right", "Alt+Left")
+    assert ui.selected == {"F2": [1]}
+
+
+def test_times_snap_to_other_points_and_to_the_grid(ui):
+    ui.drag(ui.at("F2", 55), ui.at("F2", 95.6))
+    assert ui.points("F2")[2] == (95, 1240)
+    ui.command("snap_to_points")
+    ui.command("grid_ms=20.0")
+    ui.drag(ui.at("F2", 95), ui.at("F2", 174.8))
+    assert ui.points("F2")[2] == (180, 1240)
+
+
+def test_points_are_copied_to_another_time_and_track(ui):
+    ui.drag(ui.at("F2", -1, 200), ui.at("F2", 30, 700), modifiers=SHIFT)
+    ui.keys("Ctrl+C")
+    ui.click(ui.across(ui.stack.waveform, 95))
+    ui.keys("Ctrl+4", "Ctrl+V")
+    assert (ui.points("F4")[1:3], ui.selected) == ([(95, 300), (115, 500)], {"F4": [1, 2]})
+
+
+@pytest.mark.parametrize("decibels", [False, True])
+def test_the_pencil_leaves_few_points_and_the_rest_alone(ui, decibels):
+    ui.load(neutral_vowel())
+    ui.workspace.preferences.change(decibels=decibels)
+    name, low, high = ("Av", 500, 16000) if decibels else ("F2", 1500, 2200)
+    ui.command(f"pick_{name}")
+    ui.keys("P")
+    times = np.linspace(100, 300, 80)
+    values = low + (high - low) * np.sin(np.linspace(0, np.pi, 80))
+    ui.drag(*(ui.at(name, ms, value) for ms, value in zip(times, values, strict=True)))
+    track, frame = ui.sketch.tracks[name], ui.lane(name).frame
+    assert np.abs(frame.y(track.at(times / 1000)) - frame.y(values)).max() < 4
+    assert (len(track) < 22, ui.document.history.count()) == (True, 1)
+    outside = [0.01, 0.09, 0.31, 0.39]
+    assert track.at(outside) == pytest.approx(neutral_vowel().tracks[name].at(outside))
+
+
+def test_shape_commands_work_on_the_selected_points(ui):
+    ui.click(ui.at("F2", 20))
+    ui.keys("E")
+    assert len(ui.points("F2")) == 8
+    ui.keys("Ctrl+Shift+A")
+    ui.command("simplify")
+    ui.fill(percent=30)
+    assert len(ui.points("F2")) == 2
+    ui.keys("Ctrl+Shift+A")
+    ui.command("scale_points")
+    ui.fill(factor="0,5", offset=100)
+    ui.command("make_step")
+    assert ui.points("F2") == [(0, 1000), (200, 1000), (200, 720)]
+
+
+def test_a_drag_past_the_top_widens_the_range_and_stops_below_half_the_rate(ui):
+    ui.load(steady(rate=11025))
+    above = ui.at("F5", 0, 5000) - QPoint(0, 70)
+    ui.press(ui.at("F5", 0))
+    ui.move(above)
+    ui.wait_until(lambda: ui.sketch.tracks["F5"].highest > 5500)
+    ui.release(above)
+    assert ui.sketch.tracks["F5"].highest <= 5512
+    assert ui.settle().request.settings.ceiling_hz > 5500
+
+
+def test_a_typed_value_beyond_the_range_comes_into_view(ui):
+    ui.click(ui.at("F0", 55))
+    ui.type("400")
+    ui.keys("Return")
+    assert ui.lane("F0").high >= 400
+
+
+def test_zoom_keeps_the_time_under_the_pointer_and_the_wheel_scrolls(ui):
+    lane = ui.stack.spectrogram
+    time = lane.frame.time(400)
+    ui.wheel(lane, 400, 5, CONTROL)
+    assert (lane.frame.time(400), ui.timeline.span) == pytest.approx((time, 0.2 / 1.3**5))
+    ui.wheel(lane, 400, -100)
+    assert ui.settle().request.view == pytest.approx((0.2 - 0.2 / 1.3**5, 0.2))
+    ui.stack.scroll_bar.setValue(0)
+    assert ui.timeline.start == pytest.approx(0)
+    ui.keys("Ctrl+0")
+    assert ui.timeline.span == 0.2
+
+
+def test_praat_keys_zoom_only_when_asked(ui):
+    ui.keys("Ctrl+I")
+    assert ui.timeline.span == 0.2
+    ui.command("praat_keys")
+    ui.select_time(95, 175)
+    for key, span in (("Ctrl+N", 0.08), ("Ctrl+I", 0.04), ("Ctrl+O", 0.08), ("Ctrl+A", 0.2)):
+        ui.keys(key)
+        assert (ui.timeline.span, ui.selected) == (pytest.approx(span), {})
+
+
+@pytest.mark.parametrize("praat", [False, True])
+def test_no_key_has_two_meanings(ui, praat):
+    ui.workspace.preferences.change(praat_keys=praat)
+    keys = [key.toString() for action in ui.window.menus.actions.values() for key in action.shortcuts()]
+    assert len(keys) == len(set(keys)) > 50
+    assert all(keys)

@@ -1,0 +1,182 @@
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit
+
+from editor.commands import table
+from editor.views import track_gestures
+from editor.workers.autosave import Backup, orphaned_backups
+from synthcore import load, save
+from synthcore.formats import fsketch
+from synthcore.model.parameters import PARAMETERS
+from synthcore.model.sketch import neutral_vowel
+from tests.support.driver import ALT, CONTROL, NONE, SHIFT
+from tests.support.sketches import ka
+
+
+def backups(tmp_path):
+    return list((tmp_path / "data" / "recovery").glob("*.fsketch"))
+
+
+def test_a_backup_exists_while_work_is_unsaved(ui, user, tmp_path):
+    ui.drag(ui.at("F2", 55), ui.at("F2", 70, 1900))
+    ui.wait_until(lambda: backups(tmp_path))
+    assert load(backups(tmp_path)[0]) == ui.sketch
+    assert not orphaned_backups(tmp_path / "data" / "recovery")
+    user.files.append(tmp_path / "a.fsketch")
+    ui.keys("Ctrl+S")
+    ui.wait_until(lambda: not backups(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("answer", "windows", "left"), [("Recover", 2, 2), ("Discard", 1, 0), ("Later", 1, 2)]
+)
+def test_each_orphaned_backup_is_offered(program, user, tmp_path, answer, windows, left):
+    for name in "ab":
+        backup = Backup(tmp_path / "data" / "recovery" / f"{name}.fsketch")
+        backup.write(neutral_vowel(), name)
+        backup.release()
+    user.answers += [answer] * 2
+    program.start([])
+    documents = [window.workspace.document for window in program.windows]
+    assert (len(documents), len(backups(tmp_path))) == (windows, left)
+    if answer == "Recover":
+        assert [(d.name, d.sketch, d.is_modified) for d in documents] == [
+            (name, neutral_vowel(), True) for name in "ab"
+        ]
+
+
+@pytest.mark.qt_no_exception_capture
+def test_an_unexpected_exception_is_shown_and_logged_and_the_sketch_survives(
+    ui, program, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(sys, "excepthook", program.mishaps.report)
+    ui.drag(ui.at("F2", 55), ui.at("F2", 70, 1900))
+    work = ui.sketch
+    ui.press(ui.at("F1", 55))
+    ui.move(ui.at("F1", 70, 600))
+    monkeypatch.setattr(track_gestures, "move_points", lambda *_: 1 / 0)
+    ui.move(ui.at("F1", 80, 600))
+    ui.wait_until(lambda: program.mishaps.box and backups(tmp_path))
+    ui.release(ui.at("F1", 80, 600))
+    assert "ZeroDivisionError" in program.mishaps.box.text()
+    assert "track_gestures.py" in (tmp_path / "data" / "errors.log").read_text()
+    assert ui.sketch == load(backups(tmp_path)[0]) == work
+    program.mishaps.box.close()
+
+
+class Monkey:
+    """Random gestures, keys and commands, aimed at points and lines often enough to hit them."""
+
+    TEXTS = ("0", "1", "-3", "0.5", "1,1", "7", "30", "120", "900", "5000", "1e9", "x", "")
+
+    def __init__(self, ui, seed):
+        self.ui, self.random = ui, np.random.default_rng(seed)
+        menus = [menu for menu in table.MENUS if menu.title not in ("&File", "E&xamples", "&Help")]
+        commands = [command for menu in menus for command in table.commands_in(menu)]
+        self.commands = [command.id for command in commands if not command.id.startswith(("theme", "pick"))]
+
+    def one_of(self, options):
+        return options[self.random.integers(len(options))]
+
+    def place(self):
+        ui, name = self.ui, self.one_of(list(PARAMETERS))
+        on_line = self.random.uniform(ui.timeline.start, ui.timeline.end)
+        time = self.one_of([self.one_of(ui.sketch.tracks[name].times), on_line])
+        if (
+            ui.lane(name).isVisible()
+            and ui.timeline.start <= time <= ui.timeline.end
+            and self.random.random() < 0.7
+        ):
+            place = ui.at(name, time * 1000)
+            if ui.lane(name).rect().contains(ui.lane(name).mapFrom(ui.window, place)):
+                return place
+        widget = self.one_of(
+            [widget for widget in (*ui.stack.lanes, ui.window.side.vowels) if widget.isVisible()]
+        )
+        return widget.mapTo(
+            ui.window, QPoint(*map(int, self.random.random(2) * (widget.width() - 22, widget.height())))
+        )
+
+    def drag(self):
+        ui, place, modifiers = self.ui, self.place(), self.one_of([NONE, NONE, NONE, SHIFT, ALT, CONTROL])
+        ui.press(place, modifiers)
+        for _ in range(self.random.integers(4)):
+            place += QPoint(*map(int, self.random.normal(0, (70, 25))))
+            ui.move(place, modifiers)
+        if self.random.random() < 0.1:
+            ui.keys(self.one_of(["Esc", "Ctrl+Z", "Del", "Space", "Up", "5", "P", "Ctrl+V"]))
+        ui.release(place)
+
+    def double_click(self):
+        self.ui.double_click(self.place())
+
+    def type(self):
+        if self.ui.selected:
+            self.ui.command("type_value")
+            self.ui.type(self.one_of(self.TEXTS))
+            self.ui.keys(self.one_of(["Return", "Esc", "Tab"]))
+
+    def command(self):
+        self.ui.command(self.one_of(self.commands))
+        if form := self.ui.form:
+            for widget in form.widgets.values():
+                if isinstance(widget, QComboBox):
+                    widget.setCurrentIndex(self.random.integers(widget.count()))
+                elif isinstance(widget, QLineEdit):
+                    widget.setText(self.one_of(self.TEXTS))
+            form.accept()
+            if self.ui.form:
+                form.reject()
+            self.ui.activate()
+
+    def cell(self):
+        model = self.ui.window.table.table
+        if self.ui.window.table.isVisible():
+            model.setData(
+                model.index(*map(int, self.random.integers([model.rowCount(), 18]))), self.one_of(self.TEXTS)
+            )
+
+    def controls(self):
+        switch = self.one_of(list(self.ui.window.side.tracks.switches.values()))
+        if switch.isChecked() or self.random.random() < 0.2:
+            switch.click()
+        self.ui.command(f"pick_{self.one_of(list(PARAMETERS))}")
+
+    def wheel(self):
+        x, notches = int(self.random.integers(300)), int(self.random.integers(-3, 3))
+        self.ui.wheel(self.one_of(self.ui.stack.lanes), x, notches, self.one_of([NONE, CONTROL]))
+
+    def act(self):
+        often = [self.drag, self.command] * 4
+        self.one_of([*often, self.double_click, self.type, self.cell, self.controls, self.wheel])()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_thousands_of_random_actions_leave_a_valid_sketch_that_undoes_to_the_start(ui, seed, tmp_path):
+    start = (ka(), neutral_vowel())[seed % 2]
+    ui.load(start)
+    monkey = Monkey(ui, seed)
+    for step in range(750):
+        monkey.act()
+        assert ui.sketch == ui.document.settled_sketch
+        assert all(at[-1] < len(ui.sketch.tracks[name]) for name, at in ui.selected.items())
+        if step % 5 == 0:
+            QApplication.processEvents()
+            assert fsketch.from_text(fsketch.to_text(ui.sketch)) == ui.sketch
+    ui.window.context.interrupt()
+    last, history = ui.sketch, ui.document.history
+    assert history.index() > 60
+    steps = history.index()
+    for _ in range(steps):
+        ui.command("undo")
+    assert ui.sketch == start
+    for _ in range(steps):
+        ui.command("redo")
+    assert ui.sketch == last
+    unmarked = replace(last, markers=())
+    save(unmarked, tmp_path / "last.txt")
+    assert load(tmp_path / "last.txt") == unmarked
