@@ -41,7 +41,6 @@ class SpectrumPanel(SidePlot):
             self.plot.getAxis("bottom").setTicks([ticks(0, wanted[0], 200, 40)])
             self.plot.getAxis("left").setTicks([ticks(*wanted[1:], 120, 25)])
         self.curve.setData(hz, level)
-        self.viewport().update()
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         if not self._rendered:

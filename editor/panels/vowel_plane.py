@@ -19,6 +19,7 @@ from synthcore.formats.vowels import reference_vowels
 from synthcore.model.edits import shapes
 from synthcore.model.edits.points import time_span
 from synthcore.model.errors import SynthError
+from synthcore.model.rows import column, row_times
 
 _SNAP_PIXELS = 6
 
@@ -88,9 +89,9 @@ class VowelPlane(SidePlot):
     def _follow(self) -> None:
         if self.isVisible():
             sketch = self.workspace.sketch
-            times = np.linspace(0, sketch.duration, 400)
-            self.path.setData(sketch.tracks["F2"].at(times), sketch.tracks["F1"].at(times))
-            self.viewport().update()
+            times = row_times(sketch.tracks["F1"], sketch.tracks["F2"])
+            times = times[:: 1 + len(times) // 400]
+            self.path.setData(column(sketch.tracks["F2"], times), column(sketch.tracks["F1"], times))
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         theme, tracks, time = self.theme, self.workspace.sketch.tracks, self._time()

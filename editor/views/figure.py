@@ -44,7 +44,7 @@ def export_figure(workspace: Workspace, stack: LaneStack, settings: FigureSettin
     suffix = path.suffix.lower()
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    with _lanes(workspace, stack, settings, size, _SHARPNESS[suffix]) as lanes:
+    with _lanes(workspace, stack, settings, size, suffix) as lanes:
         if suffix == ".png":
             image = QImage((size * _SHARPNESS[suffix]).toSize(), QImage.Format.Format_RGB32)
             image.fill(Qt.GlobalColor.white)
@@ -60,10 +60,10 @@ def export_figure(workspace: Workspace, stack: LaneStack, settings: FigureSettin
 
 @contextmanager
 def _lanes(
-    shown: Workspace, on_screen: LaneStack, settings: FigureSettings, size: QSizeF, sharpness: float
+    shown: Workspace, on_screen: LaneStack, settings: FigureSettings, size: QSizeF, suffix: str
 ) -> Iterator[list[Lane]]:
     """Fresh lanes off the screen, without cursor, selection or hover."""
-    owner = QObject()
+    owner, sharpness = QObject(), _SHARPNESS[suffix]
     workspace = Workspace(shown.sketch, shown.preferences, owner)
     workspace.timeline.show(shown.timeline.start, shown.timeline.end)
     workspace.controls.set_flagged("hidden", shown.controls.flags["hidden"])
@@ -72,6 +72,7 @@ def _lanes(
     try:
         for lane, twin in zip(stack.lanes, on_screen.lanes, strict=True):
             lane.low, lane.high, lane.is_figure = twin.low, twin.high, True
+            lane.hairline = 0.7 * (sharpness if suffix == ".png" else 1)
         lanes = _sized(_weights(stack, on_screen, settings.content, bool(shown.sketch.markers)), size)
         picture = (stack.spectrogram.plot_rect.size() * min(sharpness, 4)).toSize()
         request = replace(stack.request(), size=(picture.width(), picture.height()))

@@ -41,6 +41,8 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         self.reference: float | None = None
         self.band: QRectF | None = None
         self.is_figure = False
+        self.hairline = 1.0
+        """The width of pyqtgraph's lines, which counts in the pixels of whatever they are painted on."""
         self._playhead_x: int | None = None
         self._marks: object = None
         self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
@@ -87,7 +89,7 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
 
     def restyle(self) -> None:
         self.setBackground(self.theme.ground)
-        self.axis.setPen(self.theme.faint)
+        self.axis.setPen(self.theme.faint, width=self.hairline)
         self.axis.setTextPen(self.theme.faint)
         self.axis.setTickFont(small_font(self.font()))
 

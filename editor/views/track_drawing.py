@@ -13,7 +13,7 @@ from editor.views.frame import Frame
 from synthcore.model.track import Floats, Indices, Track
 
 _MANY = 40
-"""From this many points in view on, a track is painted in the quicker, plainer way."""
+"""From this many points in view on, a track has smaller dots and no halo."""
 
 
 @dataclass(frozen=True)
@@ -95,31 +95,28 @@ class Shape:
             across & (y >= max(box.top(), lane.top())) & (y <= min(box.bottom(), lane.bottom()))
         )
 
-    def paint_line(self, painter: QPainter, style: Style) -> None:
-        width = 2.6 if style.bold else 1.8
-        if len(self.x) < _MANY:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if style.halo:
-                self._stroke(painter, QPen(translucent(style.ground, 190), width + 2.2))
-            self._stroke(
-                painter,
-                QPen(style.colour, width, Qt.PenStyle.DashLine if style.dashed else Qt.PenStyle.SolidLine),
-            )
-        else:
-            painter.setPen(QPen(style.colour, 1.8 if self.shows_points else 0))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.shows_points)
-            painter.drawLines(self._segments)
+    def paint_line(self, painter: QPainter, style: Style, *, vector: bool) -> None:
+        width, pens = 2.6 if style.bold else 1.8, []
+        if style.halo and len(self.x) < _MANY:
+            pens.append(QPen(translucent(style.ground, 190), width + 2.2))
+        pens.append(
+            QPen(style.colour, width, Qt.PenStyle.DashLine if style.dashed else Qt.PenStyle.SolidLine)
+        )
+        for pen in pens:
+            self._stroke(painter, pen, vector=vector)
 
     def paint_ghost(self, painter: QPainter, colour: QColor) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(self.x) < _MANY)
-        self._stroke(
-            painter, QPen(colour, 1, Qt.PenStyle.DashLine if len(self.x) < _MANY else Qt.PenStyle.SolidLine)
-        )
+        self._stroke(painter, QPen(colour, 1, Qt.PenStyle.DashLine), vector=False)
 
-    def _stroke(self, painter: QPainter, pen: QPen) -> None:
+    def _stroke(self, painter: QPainter, pen: QPen, *, vector: bool) -> None:
+        """On the screen, separate segments paint ten times as fast as a joined line, and look the same."""
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.shows_points)
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-        painter.setPen(pen)
-        painter.drawPolyline(self._line)
+        painter.setPen(pen if self.shows_points else QPen(pen.color(), 0))
+        if self.shows_points and not vector and pen.style() == Qt.PenStyle.SolidLine:
+            painter.drawLines(self._segments)
+        else:
+            painter.drawPolyline(self._line)
 
     def paint_points(
         self, painter: QPainter, style: Style, selected: Indices | None, *, vector: bool

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtGui import QPainter, QPen, QPixmap
 
 from editor.state.controls import MUTABLE
 from editor.state.workspace import Workspace
@@ -32,6 +32,7 @@ class TrackPainter:
         """The numbers beside a point that is being dragged."""
         self._shapes: dict[str, Shape] = {}
         self._labels: dict[str, QRectF] = {}
+        self._resting: tuple[object, QPixmap] | None = None
 
     def shape(self, name: str, frame: Frame) -> Shape:
         return self._kept(name, self._workspace.sketch.tracks[name], frame)
@@ -51,24 +52,61 @@ class TrackPainter:
         styles = {
             name: self._style(name, theme) for name in sorted(shown, key=lambda n: n == controls.current)
         }
+        moving = [
+            name
+            for name in styles
+            if document.sketch.tracks[name] is not document.settled_sketch.tracks[name]
+        ]
+        resting = {name: style for name, style in styles.items() if name not in moving}
+        if moving and resting:
+            painter.drawPixmap(0, 0, self._layer(resting, frame, painter.device().devicePixelRatioF()))
+        else:
+            self._resting = None
+            self._paint_tracks(painter, resting, frame, vector=figure)
+        self._paint_tracks(painter, {name: styles[name] for name in moving}, frame, vector=figure)
+        if self.hit and self.hit.kind == "point" and self.hit.name in styles:
+            track, colour = document.sketch.tracks[self.hit.name], theme.track(self.hit.name)
+            centre = frame.point(track.times[self.hit.index], track.values[self.hit.index])
+            paint_dot(painter, centre, 7.5, translucent(colour, 70), QPen(colour, 1.5))
+        self._paint_labels(painter, frame, {name: styles[name] for name in shown[::-1]})
+        if self.tag:
+            paint_tag(painter, *self.tag, frame.rect.adjusted(0, -7, 0, 7), theme)
+
+    def _layer(self, styles: dict[str, Style], frame: Frame, ratio: float) -> QPixmap:
+        """The tracks that a drag leaves alone are painted once for the whole drag."""
+        document = self._workspace.document
+        key = (
+            frame,
+            ratio,
+            styles,
+            [(self.shape(name, frame), list(document.points.get(name, ()))) for name in styles],
+        )
+        if self._resting is None or self._resting[0] != key:
+            layer = QPixmap(
+                round((frame.rect.right() + 10) * ratio), round((frame.rect.bottom() + 9) * ratio)
+            )
+            layer.setDevicePixelRatio(ratio)
+            layer.fill(Qt.GlobalColor.transparent)
+            with QPainter(layer) as painter:
+                self._paint_tracks(painter, styles, frame, vector=False)
+            self._resting = key, layer
+        return self._resting[1]
+
+    def _paint_tracks(
+        self, painter: QPainter, styles: dict[str, Style], frame: Frame, *, vector: bool
+    ) -> None:
+        document = self._workspace.document
         painter.save()
         painter.setClipRect(frame.rect.adjusted(0, -7, 0, 7))
         for name, style in styles.items():
             if (old := document.settled_sketch.tracks[name]) is not document.sketch.tracks[name]:
                 self._kept(f"old {name}", old, frame).paint_ghost(painter, style.colour)
-            self.shape(name, frame).paint_line(painter, style)
+            self.shape(name, frame).paint_line(painter, style, vector=vector)
         painter.setClipRect(frame.rect.adjusted(-9, -8, 9, 8))
         for name, style in styles.items():
-            if not controls.has(name, "locked"):
-                self.shape(name, frame).paint_points(painter, style, document.points.get(name), vector=figure)
-        if self.hit and self.hit.kind == "point" and self.hit.name in styles:
-            track, colour = document.sketch.tracks[self.hit.name], theme.track(self.hit.name)
-            centre = frame.point(track.times[self.hit.index], track.values[self.hit.index])
-            paint_dot(painter, centre, 7.5, translucent(colour, 70), QPen(colour, 1.5))
+            if not self._workspace.controls.has(name, "locked"):
+                self.shape(name, frame).paint_points(painter, style, document.points.get(name), vector=vector)
         painter.restore()
-        self._paint_labels(painter, frame, {name: styles[name] for name in shown[::-1]})
-        if self.tag:
-            paint_tag(painter, *self.tag, frame.rect.adjusted(0, -7, 0, 7), theme)
 
     def _style(self, name: str, theme: Theme) -> Style:
         controls = self._workspace.controls

@@ -30,7 +30,7 @@ class WaveformLane(Lane):
 
     def restyle(self) -> None:
         super().restyle()
-        self.curve.setPen(self.theme.ink, width=1)
+        self.curve.setPen(self.theme.ink, width=self.hairline)
 
     def zoom_range(self, factor: float) -> None:
         self._reach(min(max(self.high / factor, 0.01), 1.0))

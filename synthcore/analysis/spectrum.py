@@ -51,9 +51,12 @@ def spectrogram(
     if frames < columns:
         level = _interpolated(level, (np.arange(columns) + 0.5) * frames / columns - 0.5)
     hz = (np.arange(rows) + 0.5) * settings.ceiling_hz / rows
-    picture = _interpolated(np.ascontiguousarray(level.T), hz / step_hz)
-    picture[hz > sound.rate / 2] = 0
-    return picture.clip(0, 255, out=picture).astype(np.uint8)
+    level, picture = np.ascontiguousarray(level.T), np.zeros((rows, columns), dtype=np.uint8)
+    audible, count = int(hz.searchsorted(sound.rate / 2)), max(1, _BLOCK // 4 // columns)
+    for first in range(0, audible, count):
+        strip = slice(first, min(first + count, audible))
+        picture[strip] = _interpolated(level, hz[strip] / step_hz).clip(0, 255)
+    return picture
 
 
 def spectral_slice(sound: Sound, time: float, window: float, ceiling_hz: float) -> tuple[Floats, Floats]:
@@ -114,7 +117,9 @@ def _interpolated(table: Samples, positions: Floats) -> Samples:
     """Rows at fractional positions."""
     positions = positions.clip(0, len(table) - 1)
     below = np.minimum(positions.astype(np.intp), len(table) - 2)
-    result: Samples = np.diff(table, axis=0).take(below, axis=0)
+    lower = table.take(below, axis=0)
+    result: Samples = table.take(below + 1, axis=0)
+    result -= lower
     result *= (positions - below).astype(np.float32)[:, None]
-    result += table.take(below, axis=0)
+    result += lower
     return result

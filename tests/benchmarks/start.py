@@ -26,7 +26,7 @@ def seconds_to_show(screen, *arguments):
     taken = time.perf_counter() - start
     process.terminate()
     process.wait()
-    wait_for(lambda: not screen.pixels()[:, 700].any(), "an empty screen")
+    wait_for(lambda: not screen.rows_with(F2, 700), "an empty screen")
     return taken
 
 
@@ -37,9 +37,8 @@ def main():
             for _ in range(7)
         ]
     ours, bare = (statistics.median(times) for times in zip(*runs, strict=True))
-    print(
-        f"The window is painted after {ours:.2f} s (first run {runs[0][0]:.2f} s); a bare Qt window after {bare:.2f} s"
-    )
+    print(f"The window is painted after {ours:.2f} s (the first time {runs[0][0]:.2f} s)")
+    print(f"A bare Qt window is painted after {bare:.2f} s")
     print(json.dumps({"start_s": round(ours, 2), "bare_qt_s": round(bare, 2)}))
 
 

@@ -51,7 +51,7 @@ def test_alt_holds_the_time_and_ctrl_the_value(ui, key, expected):
     assert ui.points("F2")[2] == expected
 
 
-@pytest.mark.parametrize("key", ["Esc", "Ctrl+Z"])
+@pytest.mark.parametrize("key", ["Esc", "Ctrl+0"])
 def test_a_key_cancels_a_drag(ui, key):
     ui.press(ui.at("F2", 55))
     ui.move(ui.at("F2", 70, 1900))
@@ -184,7 +184,7 @@ def test_times_snap_to_other_points_and_to_the_grid(ui):
 
 
 def test_points_are_copied_to_another_time_and_track(ui):
-    ui.drag(ui.at("F2", -1, 200), ui.at("F2", 30, 700), modifiers=SHIFT)
+    ui.drag(ui.at("F2", 30, 1000), ui.at("F2", -1, 100), modifiers=SHIFT)
     ui.keys("Ctrl+C")
     ui.click(ui.across(ui.stack.waveform, 95))
     ui.keys("Ctrl+4", "Ctrl+V")

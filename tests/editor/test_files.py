@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, QSettings, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, QRect, QSettings, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QApplication
 from scipy.io import wavfile
@@ -87,7 +87,7 @@ def test_dropped_files_open_and_become_recent(ui, program, tmp_path):
     data, action, place = QMimeData(), Qt.DropAction.CopyAction, QPointF(300, 300)
     data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
     for event in (
-        QDragEnterEvent(place.toPoint(), action, data, LEFT, NONE),
+        QDragEnterEvent(place, action, data, LEFT, NONE),
         QDropEvent(place, action, data, LEFT, NONE),
     ):
         QApplication.sendEvent(ui.window.windowHandle(), event)
@@ -100,14 +100,14 @@ def test_dropped_files_open_and_become_recent(ui, program, tmp_path):
 
 
 def test_preferences_come_back_and_damaged_ones_do_not(ui, program, tmp_path):
-    program.preferences.change(decibels=True, play_after_edit=False, grid_ms=5.0, window_ms=-3.0)
+    program.preferences.change(decibels=True, play_after_edit=False, grid_ms=5.0)
+    program.preferences.settings.setValue("window_ms", -3)
     program.preferences.remember(tmp_path / "a,b.txt")
     program.preferences.settings.sync()
     (tmp_path / "copy.ini").write_bytes((tmp_path / "settings.ini").read_bytes())
     again = Preferences(QSettings(str(tmp_path / "copy.ini"), QSettings.Format.IniFormat))
-    assert again.now == replace(program.preferences.now, window_ms=5.0)
+    assert again.now == program.preferences.now
     assert again.recent_files == [tmp_path / "a,b.txt"]
-    program.preferences.change(window_ms=5.0)
 
 
 def test_a_table_that_drops_something_says_so_first(ui, user, tmp_path):
@@ -161,7 +161,8 @@ def test_a_png_figure_is_white_sharp_and_free_of_the_cursor(ui, user, tmp_path):
     export_figure(ui, user, tmp_path / "busy.png", width_cm=12.7)
     image = QImage(str(tmp_path / "busy.png"))
     assert (image.width(), image.pixelColor(2, 2).name()) == (3000, "#ffffff")
-    assert image == QImage(str(tmp_path / "plain.png"))
+    plots = QRect(400, 0, 2200, image.height() - 110)  # Letters differ with what Qt's glyph cache holds.
+    assert image.copy(plots) == QImage(str(tmp_path / "plain.png")).copy(plots)
 
 
 def test_svg_and_pdf_figures_keep_text_as_text(ui, user, tmp_path):

@@ -1,6 +1,7 @@
 import ctypes.util
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -136,10 +137,10 @@ def through_portaudio(tmp_path, needs):
     needs([] if sys.platform == "linux" and ctypes.util.find_library("portaudio") else ["PortAudio on ALSA"])
     environment, played = home_with_a_recorder(tmp_path)
 
-    def run(how, **more):
+    def run(how):
         command = [sys.executable, "-c", THROUGH_PORTAUDIO, how]
         trouble = subprocess.run(
-            command, env=environment | more, capture_output=True, text=True, check=True, timeout=60
+            command, env=environment, capture_output=True, text=True, check=True, timeout=60
         )
         return trouble.stdout.strip() or np.fromfile(played, np.float32).reshape(-1, 2)
 
@@ -160,6 +161,7 @@ def test_stopping_makes_no_click(through_portaudio):
 
 
 def test_with_no_device_the_reason_is_given(through_portaudio, tmp_path):
-    (tmp_path / "empty.conf").touch()
-    environment = {"ALSA_CONFIG_PATH": str(tmp_path / "empty.conf")}
-    assert through_portaudio("whole", **environment) == "no audio output device was found"
+    if Path("/dev/snd").exists():
+        pytest.skip("this machine has a sound card")
+    (tmp_path / ".asoundrc").unlink()
+    assert through_portaudio("whole") == "no audio output device was found"

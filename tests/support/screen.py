@@ -85,14 +85,14 @@ class Screen:
         start, width, height = header[0] + 12 * header[19], header[4], header[5]
         return np.frombuffer(data, np.uint8, width * height * 4, start).reshape(height, width, 4)[:, :, 2::-1]
 
+    def rows_with(self, colour, x):
+        """Below the title bar, which may have any colour."""
+        difference = np.abs(self.pixels()[60:, x].astype(int) - colour.getRgb()[:3]).sum(axis=1)
+        return (60 + np.flatnonzero(difference < 40)).tolist()
+
     def find_line(self, colour, x):
         """The topmost place in a column that has this colour, once there is one."""
-
-        def rows():
-            difference = np.abs(self.pixels()[60:, x].astype(int) - colour.getRgb()[:3]).sum(axis=1)
-            return np.flatnonzero(difference < 40).tolist()
-
-        return x, 60 + wait_for(rows, "a track on the screen")[0]
+        return x, wait_for(lambda: self.rows_with(colour, x), "a track on the screen")[0]
 
 
 @contextmanager
