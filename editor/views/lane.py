@@ -49,6 +49,7 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         self.box.disableAutoRange()
         self.addItem(self.box)
         self.axis = self._make_axis()
+        self.setCacheMode(self.CacheModeFlag.CacheNone)  # The background may hold a picture that changes.
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
         self.viewport().setAcceptDrops(False)

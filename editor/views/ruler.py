@@ -45,7 +45,7 @@ class Ruler(Lane):
             text = f"{plain(start * 1000, 2)} to {milliseconds(end)} ({milliseconds(end - start)})"
         width = painter.fontMetrics().horizontalAdvance(text) + 12
         middle = float(frame.x([start, end]).clip(frame.rect.left(), frame.rect.right()).mean())
-        box = QRectF(min(max(middle - width / 2, frame.rect.left() - 4), self.width() - width), 3, width, 17)
+        box = QRectF(min(max(middle - width / 2, frame.rect.left()), self.width() - width), 3, width, 17)
         painter.fillRect(box.adjusted(-6, 2, 6, 2), self.theme.ground)
         painter.fillRect(box, self.theme.accent)
         painter.setPen(self.theme.ground)

@@ -52,6 +52,7 @@ class WaveformLane(Lane):
             self.fit_range()
         line = rendered.outline
         self.curve.setData(line.times, line.values, antialias=len(line.times) < 500)
+        self.redraw()
 
     def paint_content(self, painter: QPainter, frame: Frame) -> None:
         if not self.rendered:
