@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter
 
-from editor.commands import files
+from editor.commands import files, points
 from editor.commands.context import Context
 from editor.commands.menus import Menus
 from editor.panels.side import SidePanel
@@ -78,11 +78,14 @@ class MainWindow(QMainWindow):
             self.renderer.done.connect(view.show_rendered)
         workspace.document.file_changed.connect(self._show_title)
         self.stack.menu_wanted.connect(self.menus.show_popup)
-        self.stack.typing_wanted.connect(self.side.type_value)
+        self.stack.typing_wanted.connect(self._type_value)
         self.side.inspector.left.connect(self.stack.setFocus)
 
     def _render(self) -> None:
         self.renderer.request(self.stack.request())
+
+    def _type_value(self, typed: str) -> None:
+        self.menus.run(partial(points.type_value, typed=typed))
 
     def _show_title(self) -> None:
         document = self.workspace.document

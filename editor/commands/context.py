@@ -33,7 +33,9 @@ class Context:
         """Cancels a drag, and takes a number that was being typed. Returns whether there was a drag."""
         for field in (self.side.inspector.time, self.side.inspector.value, self.stack.markers.name_field):
             field.take()
-        return self.stack.cancel_gesture() or self.side.vowels.cancel_gesture()
+        was_dragging = self.stack.cancel_gesture() or self.side.vowels.cancel_gesture()
+        self.workspace.document.cancel()
+        return was_dragging
 
     def edit_with_form(
         self,

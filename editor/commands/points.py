@@ -42,6 +42,14 @@ def _chosen(context: Context) -> Points:
     return points
 
 
+def _to_change(context: Context) -> tuple[Sketch, Points]:
+    """The selected points, else the current track in the selected time, with the points that this needs."""
+    workspace = context.workspace
+    if not workspace.document.points and workspace.timeline.selection and workspace.controls.current:
+        return shapes.set_apart(context.sketch, _current(context), *workspace.timeline.selection)
+    return context.sketch, _chosen(context)
+
+
 def _all_in(context: Context, names: list[str]) -> Points:
     span = context.workspace.timeline.selection or (0, context.sketch.duration)
     return edits.points_between(context.sketch, names, *span)
@@ -114,20 +122,19 @@ def nudge_time(context: Context, steps: int) -> None:
 
 
 def nudge_value(context: Context, steps: int) -> None:
-    points, values = _chosen(context), {}
+    (sketch, points), values = _to_change(context), {}
     for name, at in points.items():
-        old, group = context.sketch.tracks[name].values[at], PARAMETERS[name].group
+        old, group = sketch.tracks[name].values[at], PARAMETERS[name].group
         in_db = context.workspace.preferences.now.decibels and group in DECIBEL_REFERENCES and old.any()
         new = old * 10 ** (steps * _NUDGE_DB / 20) if in_db else old + steps * SPECS[group].nudge
         values[name] = np.round(new, 9)
-    context.workspace.edit(
-        "Nudge", edits.move_points(context.sketch, points, values=values), points, merge=True
-    )
+    context.workspace.edit("Nudge", edits.move_points(sketch, points, values=values), points, merge=True)
 
 
-def type_value(context: Context) -> None:
-    context.workspace.document.select(_chosen(context))
-    context.side.type_value()
+def type_value(context: Context, typed: str = "") -> None:
+    # Points that this adds are only a preview, until the value makes them part of its undo step.
+    context.workspace.document.preview(*_to_change(context))
+    context.side.type_value(typed)
 
 
 def copy(context: Context) -> None:
@@ -172,7 +179,7 @@ def paste(context: Context) -> None:
 
 
 def scale_and_offset(context: Context) -> None:
-    points, sketch = _chosen(context), context.sketch
+    sketch, points = _to_change(context)
     context.edit_with_form(
         "Scale and Offset",
         {"factor": Entry("Multiply by", 1.0), "offset": Entry("Then add", 0.0)},

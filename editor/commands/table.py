@@ -83,7 +83,7 @@ def _hear(part: str, title: str, *muted: str) -> Command:
 def _pick(name: str) -> Command:
     keys = (f"Ctrl+{name[1]}",) if name in FORMANTS else ()
     return Command(
-        f"pick_{name}", f"{name}: {PARAMETERS[name].title}", lambda c: c.workspace.controls.pick(name), keys
+        f"pick_{name}", f"{name}: {PARAMETERS[name].title}", lambda c: c.workspace.pick(name), keys
     )
 
 

@@ -10,7 +10,7 @@ from synthcore.model.parameters import PARAMETERS
 
 MOUSE = {
     "Drag a point": "Moves the selected points. Alt holds the time, Ctrl the value.",
-    "Drag a line": "Lifts or lowers that segment.",
+    "Drag a line": "Lifts or lowers that segment; inside the selected time, just that part.",
     "Double-click": "Adds a point: to the line under the mouse, else to the current track.",
     "Type a number": "Sets the selected points' value. Tab goes on to their time.",
     "Click, drag in empty space": "Sets the cursor, selects time.",

@@ -41,6 +41,7 @@ class Inspector(QWidget):
             field.setAlignment(Qt.AlignmentFlag.AlignRight)
             field.setAccessibleName(label)
             field.left.connect(self._leave)
+            field.unfocused.connect(self._drop_unused_points)
             for column, widget in enumerate((QLabel(label), field, unit)):
                 grid.addWidget(widget, row, column)
         grid.setColumnStretch(2, 1)
@@ -56,6 +57,10 @@ class Inspector(QWidget):
         """Tab goes to and fro between the two fields."""
         (self.time if self.value.hasFocus() else self.value).begin()
         return True
+
+    def _drop_unused_points(self) -> None:
+        if not (self.time.hasFocus() or self.value.hasFocus()):
+            self._workspace.document.cancel()
 
     def _leave(self) -> None:
         self._show()

@@ -17,7 +17,7 @@ _BOTH_PLOTS_FROM = 700
 class SidePanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self.tracks, self.inspector = TracksPanel(workspace.controls), Inspector(workspace)
+        self.tracks, self.inspector = TracksPanel(workspace), Inspector(workspace)
         self.vowels, self.spectrum = VowelPlane(workspace), SpectrumPanel(workspace)
         self._upper, self._lower = QTabWidget(), QTabWidget()
         self._upper.addTab(self.vowels, "Vowel plane")

@@ -38,6 +38,7 @@ class StatusBar(QStatusBar):
         workspace.told.connect(self.tell)
         workspace.refused.connect(self.refuse)
         workspace.document.changed.connect(self._end_message)
+        workspace.document.settled.connect(self.readout.clear)
         workspace.controls.changed.connect(self._show_muted)
         player.status_changed.connect(self._show_audio)
         self._end_message()

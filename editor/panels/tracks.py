@@ -5,7 +5,8 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QGridLayout, QToolButton, QWidget
 
 from editor.icons import icon
-from editor.state.controls import MUTABLE, Controls, Flag
+from editor.state.controls import MUTABLE, Flag
+from editor.state.workspace import Workspace
 from editor.theme import theme_of, translucent
 from editor.widgets import small_button
 from synthcore.model.parameters import FORMANTS, PARAMETERS, share_of
@@ -52,9 +53,9 @@ class _Name(QAbstractButton):
 
 
 class TracksPanel(QWidget):
-    def __init__(self, controls: Controls) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._controls = controls
+        self._workspace, self._controls = workspace, workspace.controls
         self.names: dict[str, _Name] = {}
         self.switches: dict[tuple[str, Flag], QToolButton] = {}
         grid = QGridLayout(self)
@@ -66,11 +67,11 @@ class TracksPanel(QWidget):
         grid.setColumnMinimumWidth(4, 12)
         for column in (0, 5):
             grid.setColumnStretch(column, 1)
-        controls.changed.connect(self._follow)
+        workspace.controls.changed.connect(self._follow)
 
     def _add(self, grid: QGridLayout, name: str, row: int, column: int) -> None:
         button = self.names[name] = _Name(name)
-        button.clicked.connect(lambda: self._controls.pick(name))
+        button.clicked.connect(lambda: self._workspace.pick(name))
         grid.addWidget(button, row, column)
         for offset, (flag, (off, on, tip)) in enumerate(_SWITCHES.items(), 1):
             if flag != "muted" or name in MUTABLE:

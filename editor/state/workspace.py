@@ -49,6 +49,12 @@ class Workspace(QObject):
         self.document.preview(sketch, points)
         self.document.commit(label, merge=merge)
 
+    def pick(self, name: str) -> None:
+        """A track picked by its name takes over from the selected points of others."""
+        self.controls.pick(name)
+        if name not in self.document.points:
+            self.document.select({})
+
     def sparing_locked(self, edited: Sketch) -> Sketch:
         """The edit without its changes to locked tracks. Edits of time do not pass through here."""
         before = self.document.settled_sketch

@@ -170,7 +170,7 @@ class LaneStack(QWidget):
             self.menu_wanted.emit(position)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.text() and event.text() in "0123456789.," and self._workspace.document.points:
+        if event.text() and event.text() in "0123456789.,":
             self._release()
             self.typing_wanted.emit(event.text())
         else:

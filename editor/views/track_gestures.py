@@ -82,13 +82,16 @@ class DragPoints(_OnTrack):
 
 
 class DragSegment(DragPoints):
-    """Lifts or lowers a line by both its ends. A click on it sets the cursor."""
+    """Lifts or lowers a line by both its ends, or just its part in the selected time."""
 
     def __init__(self, lane: "TrackLane", origin: QPointF, name: str, ends: Indices) -> None:
         super().__init__(lane, origin, name, int(ends[0]))
-        selected = self.points.get(name, ())
+        selection, selected = self.workspace.timeline.selection, self.points.get(name, ())
+        self._in_selection = bool(selection and selection[0] <= lane.frame.time(origin.x()) <= selection[1])
         if not all(end in selected for end in ends):
             self.points = {name: ends}
+            if selection and self._in_selection:
+                self.before, self.points = shapes.set_apart(self.before, name, *selection)
         # The value under the mouse leads, so that the line stays under it; an end may be out of sight.
         self.time = lane.frame.round_time(origin.x())
         self.value = lane.frame.round_value(float(lane.frame.y(self.before.tracks[name].at(self.time))))
@@ -102,7 +105,8 @@ class DragSegment(DragPoints):
 
     def click(self) -> None:
         self.workspace.document.select({})
-        self.workspace.timeline.set_cursor(Snapper(self.lane, self.before, {}).time(self.origin.x()))
+        if not self._in_selection:  # There it only picks the track, ready for a typed value.
+            self.workspace.timeline.set_cursor(Snapper(self.lane, self.before, {}).time(self.origin.x()))
 
 
 class RubberBand(Gesture):

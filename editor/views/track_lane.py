@@ -131,9 +131,11 @@ class TrackLane(Lane):
 
     @property
     def _editable(self) -> list[str]:
-        """The current track first, so that it wins where two lie on top of each other."""
+        """From the top one down, as they are painted, so that a press takes the one that is seen."""
         controls = self.workspace.controls
-        return sorted((n for n in controls.editable if n in self.names), key=lambda n: n != controls.current)
+        return sorted(
+            (n for n in controls.editable[::-1] if n in self.names), key=lambda n: n != controls.current
+        )
 
     def hit_at(self, position: QPointF) -> Hit | None:
         """What a press would take; in empty space, the track that a new point would join."""
@@ -173,6 +175,9 @@ class TrackLane(Lane):
             value = self.frame.round_value(position.y()) if hit.kind == "space" else track.at(time)
         name = "" if hit.kind == "space" else f"{hit.name} "
         hint = _PENCIL_HINT if tool is Tool.PENCIL and hit.kind != "label" else _HINTS[hit.kind]
+        selection = self.timeline.selection
+        if tool is Tool.POINTER and hit.kind == "line" and selection and selection[0] <= time <= selection[1]:
+            hint = "Drag lifts {0} in the selected time only · or click, and type a value"
         if tool is Tool.BOX and hit.kind in ("line", "space"):
             hint = "Drag a box around points · Shift adds to the selection"
         readout = f"{milliseconds(time)}   {name}{value_text(hit.name, value, sketch.rate)}"
@@ -182,10 +187,11 @@ class TrackLane(Lane):
     def press(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
         hit, controls = self.hit_at(position), self.workspace.controls
         self._marks_before_click = self.timeline.cursor, self.timeline.selection
+        if hit and hit.kind == "label":
+            self.workspace.pick(hit.name)
+            return None
         if hit and (hit.kind != "space" or controls.tool is Tool.PENCIL):
             controls.pick(hit.name)
-        if hit and hit.kind == "label":
-            return None
         if hit and controls.tool is Tool.PENCIL:
             return Pencil(self, position, hit.name)
         if hit and hit.kind == "point":

@@ -270,3 +270,37 @@ def test_no_key_has_two_meanings(ui, praat):
     keys = [key.toString() for action in ui.window.menus.actions.values() for key in action.shortcuts()]
     assert len(keys) == len(set(keys)) > 50
     assert all(keys)
+
+
+def test_inside_the_selected_time_a_line_is_dragged_or_typed_there_alone(ui):
+    ui.load(neutral_vowel())
+    ui.select_time(20, 340)
+    ui.drag(ui.at("F3", 100), ui.at("F3", 100, 3000))
+    assert ui.points("F3") == [
+        (0, 2500),
+        (20, 2500),
+        near(25, 3000),
+        near(335, 3000),
+        (340, 2500),
+        (400, 2500),
+    ]
+    ui.click(ui.at("F5", 100))
+    ui.type("7")
+    ui.keys("Esc")
+    assert len(ui.points("F5")) == 2
+    ui.type("7000")
+    ui.keys("Return")
+    assert ui.sketch.tracks["F5"].at([0.02, 0.025, 0.335, 0.34]).tolist() == [4500, 7000, 7000, 4500]
+    assert ui.document.history.count() == 2
+
+
+def test_a_track_picked_by_name_gets_the_typed_value(ui):
+    ui.select_time(95, 175)
+    ui.drag(ui.at("F2", 120), ui.at("F2", 120, 1700))
+    ui.window.side.tracks.names["aF5"].click()
+    ui.type("0.3")
+    ui.keys("Return")
+    assert (ui.sketch.tracks["aF5"].at(0.12), ui.sketch.tracks["F2"].at(0.12)) == (
+        0.3,
+        pytest.approx(1700, abs=20),
+    )

@@ -162,7 +162,7 @@ def test_thousands_of_random_actions_leave_a_valid_sketch_that_undoes_to_the_sta
     monkey = Monkey(ui, seed)
     for step in range(750):
         monkey.act()
-        assert ui.sketch == ui.document.settled_sketch
+        assert ui.sketch == ui.document.settled_sketch or ui.window.side.isAncestorOf(ui.window.focusWidget())
         assert all(at[-1] < len(ui.sketch.tracks[name]) for name, at in ui.selected.items())
         if step % 5 == 0:
             QApplication.processEvents()

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QTextBrowser
 from editor.workers import renderer
 from synthcore import render
 from synthcore.model.parameters import PARAMETERS
-from tests.support.sketches import ka, steady
+from tests.support.sketches import ONE_FORMANT, ka, steady
 
 
 @pytest.fixture
@@ -101,3 +101,14 @@ def test_help_lists_the_keys_and_every_parameter(ui):
     assert "Ctrl+Alt+T" in keys
     assert all(parameter.explanation in parameters for parameter in PARAMETERS.values())
     assert ui.sketch == ka()
+
+
+def test_the_screen_shows_the_newest_spectrogram(ui):
+    def darkness(hz):
+        image = ui.window.screen().grabWindow(ui.window.winId()).toImage()
+        return np.mean([255 - image.pixelColor(ui.at("F1", ms, hz)).lightness() for ms in range(100, 140)])
+
+    for f2, blank in ((1500, 2500), (2500, 1500)):
+        ui.load(steady(0.2, F2=f2, **ONE_FORMANT | {"aF1": 0, "aF2": 0.5}))
+        QApplication.processEvents()
+        assert darkness(f2 + 100) > 100 + darkness(blank + 100)

@@ -17,6 +17,8 @@ EASINGS: dict[str, tuple[Callable[[Floats], Floats], tuple[float, ...]]] = {
     "s-shaped": (lambda x: (1 - np.cos(np.pi * x)) / 2, (0.15, 0.32, 0.68, 0.85)),
 }
 
+_RAMP = 0.005
+
 
 def draw(sketch: Sketch, name: str, times: Floats, values: Floats) -> Sketch:
     """Replaces a stretch of a track with a stroke. The track outside it keeps its points."""
@@ -80,6 +82,18 @@ def hold_values(sketch: Sketch, values: dict[str, float], start: float, end: flo
     for name, value in values.items():
         sketch = draw(sketch, name, np.array([start, end]), np.full(2, value))
     return sketch
+
+
+def set_apart(sketch: Sketch, name: str, start: float, end: float) -> tuple[Sketch, Points]:
+    """The points by which a stretch of a track can be moved while all outside it stays.
+
+    It adds those that are missing, on the line: one at each edge, and one a short ramp further in.
+    """
+    ramp = min(_RAMP, (end - start) / 4)
+    first, last = on_tick([start + ramp * (start > 0), end - ramp * (end < sketch.duration)])
+    for time in (start, first, last, end):
+        sketch = add_point(sketch, name, time)[0]
+    return sketch, points_between(sketch, [name], first, last)
 
 
 def set_values_at(sketch: Sketch, values: dict[str, float], times: Floats) -> tuple[Sketch, Points]:

@@ -1,0 +1,19 @@
+"""Files as users have stored them, each with its sound. They must open and sound the same for ever."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import wavfile
+
+from synthcore import load, render
+
+HERE = Path(__file__).parent
+
+
+@pytest.mark.parametrize("name", ["bare.txt", "settings.csv", "version-1.fsketch"])
+def test_it_sounds_the_same_to_one_16_bit_step(name):
+    sound = render(load(HERE / name))
+    rate, stored = wavfile.read((HERE / name).with_suffix(".wav"))
+    assert sound.rate == rate
+    assert np.abs(sound.samples * 32768.0 - stored).max() <= 1
