@@ -12,7 +12,7 @@ from editor.commands.context import Context
 from editor.commands.menus import Menus
 from editor.panels.side import SidePanel
 from editor.panels.status import StatusBar
-from editor.panels.table import TablePanel
+from editor.panels.table import TablePanel, docked
 from editor.state.preferences import Preferences
 from editor.state.workspace import Workspace
 from editor.views.stack import LaneStack
@@ -53,8 +53,7 @@ class MainWindow(QMainWindow):
         splitter.setSizes([1000, 290])
         self.setCentralWidget(splitter)
         self.setStatusBar(self.status)
-        dock = QDockWidget("Table: a row at each point; grey values lie on the line between two", self)
-        dock.setWidget(self.table)
+        dock = docked(self.table)
         self.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
         self.resizeDocks([dock], [190], Qt.Orientation.Vertical)
         dock.hide()

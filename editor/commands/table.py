@@ -220,7 +220,7 @@ MENUS = (
         _switch("decibels", "Amplitudes in &dB"),
         None,
         Command("table", "&Table", lambda c: c.table.setVisible(c.table.isHidden()), ("F9",), "table", lambda c: not c.table.isHidden()),
-        Menu("T&heme", tuple(_choice("theme", name, name.title()) for name in THEMES)),
+        Menu("T&heme", tuple(_choice("theme", name, f"&{name.title()}") for name in THEMES)),
     )),
     Menu("E&xamples", tuple(
         Command(f"example_{name}", title, partial(files.open_example, file_name=name)) for title, name in EXAMPLES.items()

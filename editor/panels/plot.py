@@ -19,7 +19,7 @@ class SidePlot(pg.GraphicsView):  # type: ignore[misc]
         self.plot.hideButtons()
         self.plot.setMouseEnabled(False, False)
         self.plot.disableAutoRange()
-        self.plot.layout.setContentsMargins(2, 18, 14, 2)
+        self.plot.layout.setContentsMargins(2, 18, 18, 2)
         self.setViewportUpdateMode(self.ViewportUpdateMode.FullViewportUpdate)  # The labels follow the curve.
         self.setCentralItem(self.plot)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)

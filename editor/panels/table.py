@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QAction, QFont, QKeyEvent, QKeySequence, QShowEvent
-from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
+from PySide6.QtWidgets import QApplication, QDockWidget, QHBoxLayout, QHeaderView, QTableView, QWidget
 
+from editor.icons import icon
 from editor.state.workspace import Workspace
 from editor.theme import theme_of
-from editor.widgets import claims_keys
+from editor.widgets import Note, claims_keys, small_button
 from editor.wording import plain
 from synthcore.formats.table.columns import COLUMNS, LENGTH
 from synthcore.formats.table.grid import Grid
@@ -204,3 +205,20 @@ class TablePanel(QTableView):
         rows, columns = self._block()
         names = [COLUMNS[at] for at in columns]
         self.table.apply("Delete Points", lambda: self.table.grid.without_points(rows, names))
+
+
+def docked(table: TablePanel) -> QDockWidget:
+    dock, bar, legend = QDockWidget("Table"), QWidget(), Note("faint", shrinks=True)
+    legend.say(
+        "Bold values are points, and grey ones lie between points. Ctrl+C and Ctrl+V trade with a spreadsheet."
+    )
+    close = small_button(icon("fold"), "Hide the table (F9)")
+    close.clicked.connect(dock.hide)
+    layout = QHBoxLayout(bar)
+    layout.setContentsMargins(6, 0, 2, 0)
+    layout.addWidget(legend, 1)
+    layout.addWidget(close)
+    dock.setTitleBarWidget(bar)
+    dock.setFeatures(QDockWidget.DockWidgetFeature.NoDockWidgetFeatures)
+    dock.setWidget(table)
+    return dock

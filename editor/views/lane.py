@@ -150,7 +150,9 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         painter.setPen(self.theme.ink)
         painter.translate(3, self.height())
         painter.rotate(-90)
-        painter.drawText(QRectF(0, 0, self.height(), 16), Qt.AlignmentFlag.AlignCenter, self.label)
+        fits = painter.fontMetrics().horizontalAdvance(self.label) <= self.height() - 2
+        label = self.label if fits else self.label.rpartition("(")[2].rstrip(")")  # The unit alone.
+        painter.drawText(QRectF(0, 0, self.height(), 16), Qt.AlignmentFlag.AlignCenter, label)
         painter.restore()
 
     def _paint_marks(self, painter: QPainter, frame: Frame) -> None:

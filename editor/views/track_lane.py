@@ -22,7 +22,7 @@ from synthcore.model.track import Indices
 
 _POINT_REACH, _LINE_REACH = 9.0, 5.0
 """How near, in pixels, a press must be."""
-_LOWEST_DB = -60.0
+_LOWEST_DB = -50.0
 
 
 class TrackLane(Lane):

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
 from synthcore.model.errors import SynthError, quoted
+from synthcore.model.track import Floats
 
 UNITS = {
     "ms": {"ms": 1.0, "msec": 1.0, "milliseconds": 1.0, "s": 1000.0, "sec": 1000.0, "seconds": 1000.0},
@@ -20,24 +23,37 @@ _NUMBER = re.compile(
     rf"['=]?\"?(?P<sign>[-+\u2212\u2013]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|[{_GROUPING}](?=[0-9]{{3}}(?![0-9])))*)"
     rf"(?P<exponent>[eE][-+\u2212]?[0-9]+)?\"?[{_SPACES}]?(?P<unit>%|[mM]?[sS]|[kK]?[hH][zZ])?"
 )
+_PLAIN = re.compile(r"[0-9]+\.?[0-9]*")
 _THOUSANDS = r"[1-9][0-9]{{0,2}}(?:\{0}[0-9]{{3}})+"
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+    return bool(_PLAIN.fullmatch(cell) or _NUMBER.fullmatch(cell))
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """Which of "." and "," the cells use as a decimal mark beyond doubt."""
-    marks = set()
+    marks: set[str] = set()
     for cell in cells:
+        if "," not in cell and ("." in marks or "." not in cell):
+            continue
         if (match := _NUMBER.fullmatch(cell)) and not _could_be_thousands(match):
             digits = match["digits"]
             last = digits[max(digits.rfind("."), digits.rfind(","), 0)]
             if last in ".," and digits.count(last) == 1:
                 marks.add(last)
     return marks
+
+
+def plain_numbers(cells: list[str]) -> Floats | None:
+    """A whole column at once, if it has nothing but digits and decimal points. Long tables need this."""
+    if re.search(r"[^0-9.eE+-]", "".join(cells)):
+        return None
+    try:
+        return np.array(cells, dtype=np.float64)
+    except ValueError:
+        return None
 
 
 def parse_number(cell: str, measure: str, marks: set[str], *, thousands: bool, factor: float = 1.0) -> float:

@@ -1,14 +1,14 @@
 """From a table's text to a sketch."""
 
 from collections.abc import Mapping
-from functools import cache
+from itertools import chain
 
 import numpy as np
 
 from synthcore.formats.table import cells
 from synthcore.formats.table.columns import COLUMNS, LENGTH, holds_thousands, measure_of
 from synthcore.formats.table.layout import Layout, cell_at, find_layout
-from synthcore.formats.table.numbers import decimal_marks, is_number, parse_number
+from synthcore.formats.table.numbers import decimal_marks, is_number, parse_number, plain_numbers
 from synthcore.formats.table.points import point_rows
 from synthcore.formats.table.settings import BARE, Settings, read_settings
 from synthcore.model import limits, rows
@@ -65,19 +65,18 @@ def _parsed(lines: list[str]) -> tuple[Layout, dict[str, Floats]]:
 
 def _numbers(layout: Layout) -> dict[str, Floats]:
     texts = {name: [cell_at(row, at) for row in layout.rows] for name, at in layout.places.items()}
-    marks = decimal_marks(set().union(*texts.values()))
+    marks = decimal_marks(chain(*texts.values()))
     texts[LENGTH][-1] = "0"  # The paper does not evaluate the last row's L.
     columns, faults = {}, []
     for name, column in texts.items():
-
-        @cache
-        def number(cell: str, name: str = name) -> float:
-            factor = layout.factors.get(name, 1.0)
-            return parse_number(cell, measure_of(name), marks, thousands=holds_thousands(name), factor=factor)
-
-        values: list[float] = []
+        factor = layout.factors.get(name, 1.0)
+        if marks == {"."} and factor == 1 and (plain := plain_numbers(column)) is not None:
+            columns[name] = plain
+            continue
+        measure, thousands, values = measure_of(name), holds_thousands(name), []
         try:
-            values.extend(map(number, column))
+            for cell in column:
+                values.append(parse_number(cell, measure, marks, thousands=thousands, factor=factor))
         except SynthError as error:
             faults.append((len(values), layout.places[name], name, str(error)))
         columns[name] = np.array(values)
