@@ -13,7 +13,7 @@ from editor.dialogs.prompts import CANCEL, FileType, Role
 from editor.views import figure
 from editor.wording import sentence
 from synthcore.engines.rendering import render
-from synthcore.formats import files
+from synthcore.formats import contents, files
 from synthcore.formats.examples import example
 from synthcore.formats.table.writer import losses
 from synthcore.model.errors import SynthError
@@ -57,18 +57,19 @@ def choose_and_open(context: Context) -> None:
 def open_file(context: Context, path: Path) -> None:
     """A file that cannot be read leaves the open sketch as it is."""
     try:
-        opened = files.read(path)
+        opened = contents.read(path)
         was_modified = context.workspace.document.is_modified
         if not may_discard(context):
             return None
-        opened = files.read(path) if was_modified else opened  # Saving may just have changed this very file.
+        opened = contents.read(path) if was_modified else opened  # Saving may just have changed this very file.
+        sketch, notes = opened.as_sketch()
     except SynthError as error:
         return prompts.warn(context.window, f"{path.name} cannot be opened.", str(error))
     own_format = opened.kind == "sketch" and path.suffix.lower() == files.SKETCH_SUFFIX
-    context.workspace.document.replace(opened.sketch, path.name, path.absolute() if own_format else None)
+    context.workspace.document.replace(sketch, path.name, path.absolute() if own_format else None)
     context.workspace.preferences.remember(path)
-    if opened.notes:
-        prompts.warn(context.window, f"Not all of {path.name} was read.", _paragraphs(opened.notes))
+    if notes:
+        prompts.warn(context.window, f"Not all of {path.name} was read.", _paragraphs(notes))
     return None
 
 
@@ -168,7 +169,7 @@ def _written(context: Context, path: Path, write: Callable[[], object]) -> bool:
 
 def _report_export(context: Context, path: Path, how: str = "") -> None:
     muted = ", ".join(sorted(context.workspace.controls.flags["muted"]))
-    aside = f". It has {muted} too: muting is only for listening" if muted else ""
+    aside = f", with {muted} unmuted: muting is only for listening" if muted else ""
     context.workspace.told.emit(f"Exported {path.name}{how}{aside}")
 
 

@@ -11,7 +11,7 @@ from synthcore.cli import commands
 from synthcore.engines.rendering import PARTS
 from synthcore.model.errors import SynthError
 
-_INPUT_HELP = "a Table-1 text file or a .fsketch"
+_INPUT_HELP = "a table, a .fsketch or a file of Praat's"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -68,7 +68,10 @@ def _parser() -> argparse.ArgumentParser:
 
     convert = command(commands.convert)
     convert.add_argument(
-        "output", metavar="OUT", type=Path, help="ends in .fsketch, .txt, .tsv, .csv or .wav"
+        "output",
+        metavar="OUT",
+        type=Path,
+        help="a .fsketch, .txt, .tsv, .csv, .wav, or one of Praat's types such as .KlattGrid",
     )
     convert.add_argument("--bare", action="store_true", help="write a table's numbers alone")
 

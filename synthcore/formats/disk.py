@@ -26,29 +26,40 @@ _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "an Excel or Word file; save the sheet as CSV or tab-separated text",
     b"{\\rtf": "rich text; save it as plain text",
     b"%PDF": "a PDF; copy the table into a text file",
-    b"RIFF": "a recording, not a table or a sketch",
 }
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[BinaryIO]:
+    try:
+        with path.open("rb") as file:
+            yield file
+    except OSError as error:
+        raise FileError(f"cannot be read: {_reason(error)}", path) from error
+
+
+def head(path: Path) -> bytes:
+    """Enough of a file to tell its kind."""
+    with opened(path) as file:
+        return file.read(1024)
 
 
 def read_text(path: Path) -> str:
     """A file's text, with every kind of line end as a line feed."""
-    try:
-        if path.stat().st_size > MAX_TEXT_BYTES:
+    with opened(path) as file:
+        if os.fstat(file.fileno()).st_size > MAX_TEXT_BYTES:
             raise FileError(f"the file is past the limit of {MAX_TEXT_BYTES >> 20} MB", path)
-        with path.open("rb") as file:
-            data = file.read(MAX_TEXT_BYTES)
-    except OSError as error:
-        raise FileError(f"cannot be read: {_reason(error)}", path) from error
+        data = file.read(MAX_TEXT_BYTES)
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise FileError(f"this is {what}", path)
-    text = _decoded(data).replace("\ufeff", "").rstrip("\x00\x1a")
+    text = decoded(data).replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise FileError("this is not a text file; a table or a sketch is plain text", path)
+        raise FileError("this is not a text file, nor a recording or a Praat file that can be read", path)
     return re.sub("\r\n?|[\x85\u2028\u2029]", "\n", text)
 
 
-def _decoded(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, "replace")
@@ -57,7 +68,7 @@ def _decoded(data: bytes) -> str:
         if high_bytes.count(0) > len(high_bytes) / 2:
             return data.decode(encoding, "replace")
     try:
-        return data.decode("utf-8")
+        return data.decode("utf-8-sig")
     except UnicodeDecodeError:
         # Code pages agree on digits and on our names, so any of them gives the same numbers.
         return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")

@@ -2,13 +2,13 @@
 
 import os
 import warnings
-from dataclasses import dataclass
 from pathlib import Path
 
 from synthcore.engines.rendering import render
-from synthcore.formats import fsketch
-from synthcore.formats.disk import read_text, write_text
-from synthcore.formats.table import reader, writer
+from synthcore.formats import contents, fsketch
+from synthcore.formats.disk import write_text
+from synthcore.formats.praat import writing as praat
+from synthcore.formats.table import writer
 from synthcore.formats.wav import write_wav
 from synthcore.model.errors import FileError, SynthError, SynthWarning, quoted
 from synthcore.model.sketch import Sketch
@@ -16,29 +16,21 @@ from synthcore.model.sound import Sound, amplified, fitting_gain_db
 
 PathLike = str | os.PathLike[str]
 
-SKETCH_SUFFIX = ".fsketch"
+SKETCH_SUFFIX = fsketch.SUFFIX
+PRAAT_KINDS = {f".{kind.lower()}": kind for kind in praat.WRITERS}
 TABLE_DELIMITERS = {".txt": "\t", ".tsv": "\t", ".csv": ","}
 SOUND_SUFFIX = ".wav"
 
 
-@dataclass(frozen=True)
-class Opened:
-    sketch: Sketch
-    kind: str
-    """"sketch" or "table"."""
-    notes: tuple[str, ...] = ()
-    """What the file held that was left out."""
-
-
 def load(path: PathLike) -> Sketch:
-    """The sketch in a table or .fsketch file. Anything left out is reported as a `SynthWarning`."""
-    opened = read(Path(path))
-    _warn(path, opened.notes)
-    return opened.sketch
+    """The sketch in a table, a .fsketch or a file of Praat's. What is left out gives a `SynthWarning`."""
+    sketch, notes = contents.read(Path(path)).as_sketch()
+    _warn(path, notes)
+    return sketch
 
 
 def save(sketch: Sketch, path: PathLike, *, bare: bool = False) -> None:
-    """Writes a .fsketch, a table (.txt, .tsv, .csv) or the sketch's sound (.wav), by the extension.
+    """Writes a .fsketch, a table (.txt, .tsv, .csv), one of Praat's types or a WAV, by the extension.
 
     `bare` writes a table's numbers alone. What a file cannot hold is reported as a `SynthWarning`.
     """
@@ -57,19 +49,6 @@ def save_sound(sound: Sound, path: PathLike, *, fit: bool = False) -> float:
     return gain_db
 
 
-def read(path: Path) -> Opened:
-    text = read_text(path)
-    try:
-        if path.suffix.lower() == SKETCH_SUFFIX or text.lstrip().startswith(('{"', "{\n", '{ "')):
-            return Opened(fsketch.from_text(text), "sketch")
-        sketch, notes = reader.from_text(text)
-        return Opened(sketch, "table", notes)
-    except FileError as error:
-        raise FileError(error.problem, path, error.line, error.column) from None
-    except SynthError as error:
-        raise FileError(str(error), path) from None
-
-
 def write(sketch: Sketch, path: Path, *, bare: bool = False) -> tuple[str, ...]:
     """Returns what the file could not hold."""
     if not isinstance(sketch, Sketch):
@@ -80,12 +59,15 @@ def write(sketch: Sketch, path: Path, *, bare: bool = False) -> tuple[str, ...]:
         return writer.losses(sketch, bare=bare)
     if bare:
         raise FileError(f"only a table can be bare; end the name in {' or '.join(TABLE_DELIMITERS)}", path)
+    if kind := PRAAT_KINDS.get(suffix):
+        write_text(path, praat.to_text(sketch, kind))
+        return praat.losses(kind)
     if suffix == SKETCH_SUFFIX:
-        write_text(path, fsketch.to_text(sketch))
+        write_text(path, fsketch.to_text(sketch, path.parent))
     elif suffix == SOUND_SUFFIX:
         save_sound(render(sketch), path)
     else:
-        known = ", ".join([SKETCH_SUFFIX, *TABLE_DELIMITERS])
+        known = ", ".join([SKETCH_SUFFIX, *TABLE_DELIMITERS, *(f".{kind}" for kind in praat.WRITERS)])
         raise FileError(f"the name must end in {known} or {SOUND_SUFFIX}", path)
     return ()
 

@@ -1,14 +1,19 @@
 """The .fsketch format: a whole sketch as readable JSON."""
 
 import json
+import os
+from dataclasses import asdict, fields
+from pathlib import Path
 from typing import Any, TypeGuard
 
 from synthcore.model.errors import FileError, SynthError, quoted
 from synthcore.model.limits import MAX_POINTS
 from synthcore.model.parameters import PARAMETERS, parameter_named
+from synthcore.model.reference import AnalysisSettings, Link
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.track import Track
 
+SUFFIX = ".fsketch"
 FORMAT = "fsketch"
 VERSION = 1
 
@@ -16,9 +21,13 @@ _SETTINGS = ("duration", "rate", "timing", "seed")
 _REQUIRED = ("format", "version", *_SETTINGS, "tracks")
 
 
-def to_text(sketch: Sketch) -> str:
-    """One line for each setting, marker and track, so that two versions compare well."""
+def to_text(sketch: Sketch, folder: Path) -> str:
+    """One line for each setting, marker and track, so that two versions compare well.
+
+    Links are written relative to `folder`, the file's own.
+    """
     head = {"format": FORMAT, "version": VERSION} | {name: getattr(sketch, name) for name in _SETTINGS}
+    head |= {"recording": _link_entries(sketch.recording, folder)} if sketch.recording else {}
     markers = [_json({"time": marker.time, "name": marker.name}) for marker in sketch.markers]
     tracks = [
         f"{_json(name)}: {_json({'times': track.times.tolist(), 'values': track.values.tolist()})}"
@@ -41,7 +50,7 @@ def _indented(entries: list[str], depth: int) -> str:
     return f"{lines}\n{'  ' * (depth - 1)}" if entries else ""
 
 
-def from_text(text: str) -> Sketch:
+def from_text(text: str, folder: Path) -> Sketch:
     content = _parsed(text)
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise SynthError(f'this is not a sketch: it lacks the entry "format": "{FORMAT}"')
@@ -53,7 +62,7 @@ def from_text(text: str) -> Sketch:
             f"this sketch has format version {quoted(version)}, and this FormantSketch reads up to version "
             f"{VERSION}; update FormantSketch to open it"
         )
-    _check_entries(content, "the sketch", _REQUIRED, optional=("markers",))
+    _check_entries(content, "the sketch", _REQUIRED, optional=("markers", "recording"))
     tracks = content["tracks"]
     for name in tracks if isinstance(tracks, dict) else ():
         parameter_named(name)
@@ -61,6 +70,7 @@ def from_text(text: str) -> Sketch:
     return Sketch(
         tracks={name: _track(name, points) for name, points in tracks.items()},
         markers=_markers(content.get("markers", [])),
+        recording=_link(content["recording"], folder) if "recording" in content else None,
         **{name: content[name] for name in _SETTINGS},
     )
 
@@ -117,6 +127,40 @@ def _markers(entries: Any) -> tuple[Marker, ...]:
     for entry in entries:
         _check_entries(entry, "a marker", ("time", "name"))
     return tuple(Marker(entry["time"], entry["name"]) for entry in entries)
+
+
+def _link_entries(link: Link, folder: Path) -> dict[str, object]:
+    def relative(path: Path) -> str:
+        try:
+            return Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve())).as_posix()
+        except ValueError:  # On another of Windows' drives.
+            return path.as_posix()
+
+    files = {
+        "sound": link.sound and relative(link.sound),
+        "praat_files": list(map(relative, link.praat_files)),
+    }
+    return files | {"offset": link.offset, "channel": link.channel} | asdict(link.analysis)
+
+
+def _link(entries: Any, folder: Path) -> Link:
+    def absolute(name: object) -> Path:
+        if not isinstance(name, str) or "\0" in name:
+            raise SynthError(f"the recording's files must be names, not {quoted(name)}")
+        return Path(os.path.normpath(folder.resolve() / name))
+
+    settings = tuple(setting.name for setting in fields(AnalysisSettings))
+    _check_entries(entries, '"recording"', ("sound",), ("praat_files", "offset", "channel", *settings))
+    numbers = {name: entries[name] for name in ("offset", *settings) if entries.get(name) is not None}
+    if not all(map(_is_number, numbers.values())) or not isinstance(entries.get("praat_files", []), list):
+        raise SynthError('in "recording", the offset and settings must be numbers, and "praat_files" a list')
+    return Link(
+        None if entries["sound"] is None else absolute(entries["sound"]),
+        numbers.pop("offset", 0.0),
+        entries.get("channel"),
+        tuple(map(absolute, entries.get("praat_files", []))),
+        AnalysisSettings(**numbers),
+    )
 
 
 def _is_number(value: object) -> TypeGuard[float]:

@@ -9,6 +9,9 @@ MAX_DURATION = 600.0
 MAX_POINTS = 1_000_000
 MIN_RATE = 8_000
 MAX_RATE = 192_000
+MAX_RECORDING = 3 * 3600.0
+MIN_RECORDING_RATE = 1_000
+MAX_RECORDING_RATE = 768_000
 MAX_SEED = 2**63 - 1
 
 
@@ -24,6 +27,10 @@ def checked_duration(seconds: object) -> float:
 
 def checked_rate(rate: object) -> int:
     return _whole_number(rate, MIN_RATE, MAX_RATE, "the sample rate in Hz")
+
+
+def checked_sound_rate(rate: object) -> int:
+    return _whole_number(rate, MIN_RECORDING_RATE, MAX_RECORDING_RATE, "the sample rate in Hz")
 
 
 def checked_seed(seed: object) -> int:

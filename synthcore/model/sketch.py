@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from synthcore.model import limits, rows
 from synthcore.model.errors import SynthError, quoted
 from synthcore.model.parameters import FORMANTS, PARAMETERS, parameter_named, share_of
+from synthcore.model.reference import Link
 from synthcore.model.track import Track, on_tick
 
 TIMINGS = ("exact", "paper")
@@ -61,6 +62,7 @@ class Sketch:
     timing: str = field(default="exact", kw_only=True)
     seed: int = field(default=0, kw_only=True)
     markers: tuple[Marker, ...] = field(default=(), kw_only=True)
+    recording: Link | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         duration = float(on_tick(limits.checked_duration(self.duration)))
@@ -96,11 +98,12 @@ def checked_timing(timing: object) -> str:
     return timing
 
 
-def neutral_vowel() -> Sketch:
-    """What a new sketch holds: 400 ms of schwa that fades in and out, with falling pitch."""
+def neutral_vowel(duration: float = 0.4) -> Sketch:
+    """What a new sketch holds: a schwa that fades in and out, with falling pitch."""
     level = PARAMETERS["Av"].default
-    voicing = Track([0, 0.02, 0.34, 0.4], [0, level, level, 0])
-    return Sketch(0.4, {"Av": voicing, "F0": Track([0, 0.4], [125, 100])})
+    rise, fall = min(0.02, duration / 4), min(0.06, duration / 4)
+    voicing = Track([0, rise, duration - fall, duration], [0, level, level, 0])
+    return Sketch(duration, {"Av": voicing, "F0": Track([0, duration], [125, 100])})
 
 
 def _completed(tracks: Mapping[str, Track], duration: float) -> _Tracks:

@@ -29,7 +29,7 @@ class Sound:
         if samples.ndim != 1:
             raise SynthError(f"a sound's samples must be one row of numbers, not of shape {samples.shape}")
         object.__setattr__(self, "samples", samples)
-        object.__setattr__(self, "rate", limits.checked_rate(self.rate))
+        object.__setattr__(self, "rate", limits.checked_sound_rate(self.rate))
 
     @property
     def duration(self) -> float:

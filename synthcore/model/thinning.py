@@ -35,3 +35,9 @@ def _distance(times: Floats, values: Floats, point: Indices, left: Indices, righ
     span = times[right] - times[left]
     part = (times[point] - times[left]) / np.where(span > 0, span, 1.0)
     return np.abs(values[left] + part * (values[right] - values[left]) - values[point])
+
+
+def edges_of_silence(values: Floats) -> Mask:
+    """The first and last zero of each run. Thinning must keep them: there the voice starts and stops."""
+    silent = np.pad(values == 0, 1, mode="edge")
+    return np.asarray(silent[1:-1] & ~(silent[:-2] & silent[2:]))

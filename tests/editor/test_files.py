@@ -124,7 +124,7 @@ def test_muting_never_reaches_an_export(ui, user, tmp_path):
     ui.settle()
     user.files += [tmp_path / "a.wav", tmp_path / "a.txt"]
     ui.command("export_wav")
-    assert "It has F2 too" in ui.message
+    assert "with F2 unmuted" in ui.message
     ui.command("export_table")
     assert np.array_equal(wavfile.read(tmp_path / "a.wav")[1], np.rint(render(ka()).samples * 32768))
     assert load(tmp_path / "a.txt") == ka()

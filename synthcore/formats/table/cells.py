@@ -41,7 +41,7 @@ def likely_delimiter(lines: list[str]) -> str:
     sample = [line[:4000] for line in lines[:2000] if sum(map(str.isdigit, line[:400])) >= 3][:100]
 
     def score(delimiter: str) -> float:
-        rows = (row for row in _rows(sample, delimiter) if not row.is_comment)
+        rows = (row for row in plain_rows(sample, delimiter) if not row.is_comment)
         numbers = sum(min(len(COLUMNS), sum(map(is_number, row.cells))) for row in rows)
         # Spaces also split at tabs and inside notes, so they must win clearly.
         return numbers * (0.75 if delimiter == SPACES else 1)
@@ -51,10 +51,10 @@ def likely_delimiter(lines: list[str]) -> str:
 
 def split(lines: list[str], delimiter: str) -> list[Row]:
     """The rows that are not empty. A comment comes without its mark."""
-    return [row if row.holds_data else _split_anew(row, lines) for row in _rows(lines, delimiter)]
+    return [row if row.holds_data else _split_anew(row, lines) for row in plain_rows(lines, delimiter)]
 
 
-def _rows(lines: list[str], delimiter: str) -> list[Row]:
+def plain_rows(lines: list[str], delimiter: str) -> list[Row]:
     comments = {n: match.end() for n, line in enumerate(lines, 1) if (match := _COMMENT.match(line))}
     rows = [
         Row(n, _trimmed(_unquoted_cells(lines[n - 1][at:], delimiter)), True) for n, at in comments.items()
@@ -73,7 +73,7 @@ def _split_anew(row: Row, lines: list[str]) -> Row:
     line = lines[row.line - 1][:4000]
     if len(line) < 2 * _MANY or known(row) >= _MANY:
         return row
-    others = (other for delimiter in _DELIMITERS for other in _rows([line], delimiter))
+    others = (other for delimiter in _DELIMITERS for other in plain_rows([line], delimiter))
     best = max(others, key=known, default=row)
     mostly_known = known(best) >= max(_MANY, len(best.cells) * 2 / 3)
     return Row(row.line, best.cells, row.is_comment) if mostly_known else row

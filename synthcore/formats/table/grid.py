@@ -48,7 +48,8 @@ class Grid:
         split = cells.split(lines, cells.likely_delimiter(lines))
         if any(sum(named(cell) is not None for cell in line.cells) >= len(COLUMNS) for line in split[:10]):
             sketch, _ = reader.from_text(text, self._settings)
-            return replace(sketch, markers=tuple(m for m in self.sketch.markers if m.time <= sketch.duration))
+            markers = tuple(m for m in self.sketch.markers if m.time <= sketch.duration)
+            return replace(sketch, markers=markers, recording=self.sketch.recording)
         heads = [head for cell in block[0] if (head := named(cell))]
         if len(heads) == len(block[0]):
             return self.with_cells(block[1:], row, heads)
@@ -74,7 +75,7 @@ class Grid:
             raise SynthError(f"row {error.row + 1}: {error}") from None
         new_times = np.append(0, columns[LENGTH][:-1].cumsum())[: len(self.times)] / 1000
         moved = (Marker(float(np.interp(m.time, self.times, new_times)), m.name) for m in self.sketch.markers)
-        return replace(edited, markers=tuple(moved))
+        return replace(edited, markers=tuple(moved), recording=self.sketch.recording)
 
     def with_row_after(self, row: int, name: str) -> tuple[Sketch, Points]:
         """Halves a segment with a point in one track, which leaves the sound as it is."""

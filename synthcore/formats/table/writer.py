@@ -35,8 +35,9 @@ def losses(sketch: Sketch, *, bare: bool) -> tuple[str, ...]:
         dropped = ", ".join(f"{name} = {value}" for name, value in unusual.items())
         instead = ", ".join(f"{name} = {BARE[name]}" for name in unusual)
         lost.append(f"a bare table drops {dropped}; it opens with {instead}, and so sounds different")
-    if sketch.markers:
-        lost.append("a table holds no markers; a .fsketch file keeps them")
+    extras = ["markers"] * bool(sketch.markers) + ["link to the recording"] * bool(sketch.recording)
+    if extras:
+        lost.append(f"a table holds no {' and no '.join(extras)}; a .fsketch file does")
     return tuple(lost)
 
 

@@ -8,7 +8,7 @@ from synthcore.model.edits.points import Points, add_point, move_points, points_
 from synthcore.model.errors import SynthError
 from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sketch import Sketch
-from synthcore.model.thinning import needed_points
+from synthcore.model.thinning import edges_of_silence, needed_points
 from synthcore.model.track import Floats, Track, joined, on_tick
 
 EASINGS: dict[str, tuple[Callable[[Floats], Floats], tuple[float, ...]]] = {
@@ -37,9 +37,7 @@ def simplify(sketch: Sketch, points: Points, tolerance: float) -> Sketch:
         track = sketch.tracks[name]
         fixed = np.ones(len(track), dtype=bool)
         fixed[indices] = False
-        # The place where Av leaves 0 is the voice onset, and silence must stay silent.
-        silent = np.pad(track.values == 0, 1, mode="edge")
-        fixed |= silent[1:-1] & ~(silent[:-2] & silent[2:])
+        fixed |= edges_of_silence(track.values)
         keep = needed_points(track.times, track.values, max(tolerance, 1e-9) * track.highest, fixed)
         tracks[name] = Track(track.times[keep], track.values[keep])
     return sketch.with_tracks(**tracks)

@@ -61,7 +61,8 @@ def insert(sketch: Sketch, time: float, length: float, *, silent: bool) -> Sketc
 
     markers = [Marker(m.time + length * (m.time >= time), m.name) for m in sketch.markers]
     tracks = {name: opened(name, track) for name, track in sketch.tracks.items()}
-    return replace(sketch, duration=duration, tracks=tracks, markers=tuple(markers))
+    link = sketch.recording and sketch.recording.shifted(0 if time else -length)
+    return replace(sketch, duration=duration, tracks=tracks, markers=tuple(markers), recording=link)
 
 
 def delete(sketch: Sketch, start: float, end: float) -> Sketch:
@@ -94,6 +95,7 @@ def crop(sketch: Sketch, start: float, end: float) -> Sketch:
         return joined((times - start, values))
 
     duration = checked_duration(float(end - start))
+    sketch = replace(sketch, recording=sketch.recording and sketch.recording.shifted(start))
     return _retimed(sketch, duration, cropped, lambda time: time - start if start <= time <= end else None)
 
 

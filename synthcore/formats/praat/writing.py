@@ -1,0 +1,160 @@
+"""A sketch's tracks and markers as Praat's objects, in its long text form."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+import numpy as np
+
+from synthcore.formats.praat import klatt, layout
+from synthcore.model import loudness, rows
+from synthcore.model.parameters import FORMANTS, share_of
+from synthcore.model.reference import Contour
+from synthcore.model.sketch import Sketch
+from synthcore.model.thinning import needed_points
+from synthcore.model.track import Floats, Track
+
+Lines = Iterator[str]
+
+_APART = 1e-7
+"""Praat keeps only one point at a time, so the first of two is written this many seconds earlier."""
+_TOLERANCE_DB = 0.2
+
+
+def to_text(sketch: Sketch, kind: str) -> str:
+    head = ['File type = "ooTextFile"', f'Object class = "{kind}"', "", *_domain(sketch.duration)]
+    return "\n".join([*head, *WRITERS[kind](sketch)]) + "\n"
+
+
+def losses(kind: str) -> tuple[str, ...]:
+    note = "Praat's synthesis is another one: it gets pitch, formants and levels, and will sound different"
+    return (note,) if kind == "KlattGrid" else ()
+
+
+def _domain(end: float, start: float = 0) -> Lines:
+    yield from (f"xmin = {start!r}", f"xmax = {end!r}")
+
+
+def _listed(name: str, items: Iterable[Iterable[str]]) -> Lines:
+    items = list(items)
+    yield f"{name}: size = {len(items)}"
+    for number, item in enumerate(items, 1):
+        yield f"{name} [{number}]:"
+        yield from (f"    {line}" for line in item)
+
+
+def _text(name: str, text: str) -> str:
+    doubled = text.replace('"', '""')
+    return f'{name} = "{doubled}"'
+
+
+def _apart(times: Floats) -> Floats:
+    """Rising times with no two alike. At time 0 the later one moves instead."""
+    rank_from_end = times.searchsorted(times, "right") - 1 - np.arange(len(times))
+    return np.asarray(
+        np.round(np.where(times > 0, times - _APART * rank_from_end, _APART * np.arange(len(times))), 9)
+    )
+
+
+def _contour(track: Track) -> Contour:
+    return Contour(_apart(track.times), track.values)
+
+
+def _points(contour: Contour | None) -> Lines:
+    pairs = zip(contour.times.tolist(), contour.values.tolist(), strict=True) if contour else ()
+    return _listed("points", ((f"number = {time!r}", f"value = {value!r}") for time, value in pairs))
+
+
+def _in_db(sketch: Sketch, names: Iterable[str], level_at: Callable[[Floats], Floats]) -> Contour:
+    """Praat draws straight lines in dB, where ours are straight in amplitude, so it needs more points."""
+    times = klatt.fine_times(
+        sketch.duration, _apart(rows.row_times(*(sketch.tracks[name] for name in names)))
+    )
+    level = np.round(level_at(times), 3)
+    keep = needed_points(times, level, _TOLERANCE_DB)
+    return Contour(times[keep], level[keep])
+
+
+def _formant_contours(sketch: Sketch) -> dict[str, Contour]:
+    widths = {f"B{name[1]}": Contour(np.zeros(1), np.array([hz])) for name, hz in klatt.BANDWIDTHS.items()}
+    return {name: _contour(sketch.tracks[name]) for name in FORMANTS} | widths
+
+
+def _numbered_tiers(contours: Mapping[str, Contour], end: float, *path: str) -> Lines:
+    names = (layout.contour_name(*path, number) for number in range(1, len(FORMANTS) + 1))
+    return _listed(
+        path[-1], ([*_domain(end), *_points(contours[name])] for name in names if name in contours)
+    )
+
+
+def _formant_grid(contours: Mapping[str, Contour], end: float, *path: str) -> Lines:
+    for part in ("formants", "bandwidths"):
+        yield from _numbered_tiers(contours, end, *path, part)
+
+
+def _klatt_parts(contours: Mapping[str, Contour], end: float, parts: layout.Parts) -> Lines:
+    for name, kind in parts:
+        if kind == layout.TIERS:
+            yield from _numbered_tiers(contours, end, name)
+            continue
+        yield from (f"{name}? <exists>", *_domain(end))
+        if isinstance(kind, tuple):
+            yield from _klatt_parts(contours, end, kind)
+        else:
+            yield from (
+                _formant_grid(contours, end, name)
+                if kind == layout.GRID
+                else _points(contours.get(layout.contour_name(name)))
+            )
+
+
+def _klatt_grid(sketch: Sketch) -> Lines:
+    def levels(name: str, level_of: Callable[[Floats], Floats]) -> Contour:
+        return _in_db(sketch, [name], lambda times: level_of(sketch.tracks[name].at(times)))
+
+    contours = _formant_contours(sketch) | {"F0": _contour(sketch.tracks["F0"])}
+    contours |= {
+        klatt.VOICING: levels("Av", loudness.level_of),
+        klatt.ASPIRATION: levels("An", loudness.level_of),
+    }
+    for name in FORMANTS:
+        contours[f"A{name[1]}"] = levels(share_of(name), lambda share: 20 * np.log10(np.maximum(share, 1e-5)))
+    return _klatt_parts(contours, sketch.duration, layout.KLATT_GRID)
+
+
+def _intensity_tier(sketch: Sketch) -> Lines:
+    names = ("Av", "An", "Vs", "aF0", *map(share_of, FORMANTS))
+    return _points(_in_db(sketch, names, lambda times: loudness.intensity_db(sketch, times)))
+
+
+def _text_grid(sketch: Sketch) -> Lines:
+    """The markers as points, and as intervals that run from each to the next."""
+    times = _apart(np.array([marker.time for marker in sketch.markers])).tolist()
+    points = ((f"number = {t!r}", _text("mark", m.name)) for t, m in zip(times, sketch.markers, strict=True))
+    starts = {0.0: ""} | {
+        marker.time: marker.name for marker in sketch.markers if marker.time < sketch.duration
+    }
+    ends = [*list(starts)[1:], sketch.duration]
+    intervals = (
+        [*_domain(end, start), _text("text", starts[start])] for start, end in zip(starts, ends, strict=True)
+    )
+    yield from ("tiers? <exists>", "size = 2", "item []:")
+    for number, (kind, name, entries) in enumerate(
+        (
+            ("TextTier", "markers", _listed("points", points)),
+            ("IntervalTier", "segments", _listed("intervals", intervals)),
+        ),
+        1,
+    ):
+        yield f"    item [{number}]:"
+        yield from (
+            f"        {line}"
+            for line in (_text("class", kind), _text("name", name), *_domain(sketch.duration), *entries)
+        )
+
+
+WRITERS: dict[str, Callable[[Sketch], Lines]] = {
+    "PitchTier": lambda sketch: _points(_contour(sketch.tracks["F0"])),
+    "FormantGrid": lambda sketch: _formant_grid(_formant_contours(sketch), sketch.duration),
+    "IntensityTier": _intensity_tier,
+    "TextGrid": _text_grid,
+    "KlattGrid": _klatt_grid,
+}

@@ -1,0 +1,135 @@
+"""Running functions in a child process.
+
+Praat holds Python's lock while it works, and a corrupt file can crash it. In a child it can do neither to
+us. The child starts from this module, not from the user's script, which therefore needs no `__main__` guard.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from types import GeneratorType
+from typing import Any, Self, TypeVar
+
+from synthcore.model.errors import SynthError
+
+T = TypeVar("T")
+
+
+class Cancelled(Exception):
+    """`Child.cancel` was called."""
+
+
+class ChildDied(SynthError):
+    pass
+
+
+class Child:
+    """It starts at its first job and serves one at a time. After a crash the next job starts another."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._cancelled = False
+        self._lock = threading.Lock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def call(self, function: Callable[..., T], *arguments: object) -> T:
+        """The function must be importable by name. What it raises is raised here."""
+        result: T
+        (result,) = self._replies(function, arguments)
+        return result
+
+    def stream(self, generator: Callable[..., Iterator[T]], *arguments: object) -> Iterator[T]:
+        return self._replies(generator, arguments)
+
+    def cancel(self) -> None:
+        """From any thread. The job under way, and every later one, raises `Cancelled`."""
+        with self._lock:
+            self._cancelled = True
+            if self._process:
+                self._process.kill()
+
+    def close(self) -> None:
+        with self._lock:
+            process, self._process = self._process, None
+        if process:
+            process.kill()
+            with suppress(OSError), process:  # Leaving it closes the pipes, and waits.
+                pass
+
+    def _replies(self, function: object, arguments: tuple[object, ...]) -> Iterator[Any]:
+        process, finished = self._started(), False
+        assert process.stdin
+        assert process.stdout
+        try:
+            while True:
+                try:
+                    if function:
+                        pickle.dump((function, arguments), process.stdin)
+                        process.stdin.flush()
+                        function = None
+                    kind, value = pickle.load(process.stdout)
+                except (EOFError, OSError, pickle.UnpicklingError):
+                    raise Cancelled if self._cancelled else ChildDied("Praat crashed") from None
+                finished = kind != "value"
+                if kind == "error":
+                    raise value
+                if finished:
+                    return
+                yield value
+        finally:
+            if not finished:
+                self.close()
+
+    def _started(self) -> subprocess.Popen[bytes]:
+        with self._lock:
+            if self._cancelled:
+                raise Cancelled
+            self._process = self._process or _spawn()
+            return self._process
+
+
+def _spawn() -> subprocess.Popen[bytes]:
+    home = str(Path(__file__).resolve().parents[1])
+    # -P keeps a user's own numpy.py in the working folder from being imported.
+    script = f"import sys; sys.path.insert(0, {home!a}); from synthcore.isolation import serve; serve()"
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", script],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # It leaves the other cores to window and playback.
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+
+
+def serve() -> None:
+    """The child's side. It ends when the parent closes the pipe."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Praat prints to standard output.
+
+    def reply(kind: str, value: object = None) -> None:
+        replies.write(pickle.dumps((kind, value)))
+        replies.flush()
+
+    while True:
+        function, arguments = pickle.load(sys.stdin.buffer)
+        try:
+            result = function(*arguments)
+            for value in result if isinstance(result, GeneratorType) else [result]:
+                reply("value", value)
+            reply("end")
+        except Exception as error:
+            if not isinstance(error, SynthError):
+                error.add_note(f"In the child process:\n{traceback.format_exc()}")
+            reply("error", error)

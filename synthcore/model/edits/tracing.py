@@ -1,0 +1,132 @@
+"""Filling tracks and markers from what was measured in a recording. Times are the sketch's."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from synthcore.model import loudness
+from synthcore.model.edits.shapes import draw
+from synthcore.model.errors import SynthError
+from synthcore.model.parameters import PARAMETERS, in_group
+from synthcore.model.reference import INTENSITY, Contour, Tier
+from synthcore.model.sketch import Marker, Sketch
+from synthcore.model.thinning import edges_of_silence, needed_points
+from synthcore.model.track import on_tick
+
+LEVELS = in_group("level")
+_JOINT = 0.005
+"""Seconds outside the stretch in which a track returns to its old line."""
+_SMOOTHING = 0.035
+"""A running median this long removes a tracker's single slips, and keeps a transition."""
+_FAINT_DB = 30
+"""Formants measured this far below the loudest frame are the room's, not the voice's."""
+
+
+def level_contours(sketch: Sketch, measured: Mapping[str, Contour]) -> dict[str, Contour]:
+    """The intensity as `Av` where there is pitch and as `An` elsewhere, given the sketch's other tracks."""
+    if INTENSITY not in measured:
+        return {}
+    times, level_db = measured[INTENSITY].times, measured[INTENSITY].values
+    voiced = measured["F0"].covers(times) if "F0" in measured else np.ones(len(times), dtype=bool)
+    amplitudes = loudness.amplitudes_for(sketch, times, level_db)
+    return {
+        name: Contour(times, np.where(here, amplitudes[name], np.nan))
+        for name, here in (("Av", voiced), ("An", ~voiced))
+    }
+
+
+def take_tracks(
+    sketch: Sketch,
+    measured: Mapping[str, Contour],
+    names: Iterable[str],
+    span: tuple[float, float],
+    tolerance: float,
+) -> Sketch:
+    """Each named track follows its measurements in the span, within `tolerance` of its typical value."""
+    if not 0 <= tolerance <= 1:
+        raise SynthError("the tolerance must be from 0 to 100%")
+    contours, taken = {**measured, **level_contours(sketch, measured)}, sketch
+    for name in (name for name in names if name in contours):
+        contour = contours[name].between(*span)
+        if name in LEVELS:
+            # Ears take levels far less exactly than frequencies.
+            contour, allowed = Contour(contour.times, np.nan_to_num(contour.values)), 2 * tolerance
+        else:
+            contour, allowed = (
+                _smoothed(_trusted(contour, measured) if name != "F0" else contour.defined),
+                tolerance,
+            )
+        if len(contour.times):
+            taken = _laid_down(taken, name, _thinned(contour, allowed, is_level=name in LEVELS), span)
+    if taken is sketch:
+        raise SynthError("nothing was measured for these tracks in this stretch")
+    return taken
+
+
+def _trusted(formant: Contour, measured: Mapping[str, Contour]) -> Contour:
+    """Its voiced frames, else (in a whisper or a fricative) its louder ones."""
+    formant = formant.defined
+    keep = (
+        measured["F0"].covers(formant.times) if "F0" in measured else np.zeros(len(formant.times), dtype=bool)
+    )
+    if keep.sum() < 3:
+        keep = np.ones_like(keep)
+    if len(keep) and INTENSITY in measured and len((intensity := measured[INTENSITY].defined).times):
+        level = np.interp(formant.times, intensity.times, intensity.values)
+        keep &= level > level[keep].max() - _FAINT_DB
+    return Contour(formant.times[keep], formant.values[keep])
+
+
+def _smoothed(contour: Contour) -> Contour:
+    reach = min(int(_SMOOTHING / 2 / max(contour.step, 0.001)), len(contour.times) // 2)
+    if not reach:
+        return contour
+    windows = sliding_window_view(np.pad(contour.values, reach, mode="edge"), 2 * reach + 1)
+    return Contour(contour.times, np.median(windows, axis=1))
+
+
+def _thinned(contour: Contour, tolerance: float, *, is_level: bool) -> Contour:
+    values = contour.values
+    scale = float(values.max() if is_level else np.median(values))
+    keep = needed_points(contour.times, values, tolerance * scale, edges_of_silence(values))
+    return Contour(contour.times[keep], values[keep])
+
+
+def _laid_down(sketch: Sketch, name: str, contour: Contour, span: tuple[float, float]) -> Sketch:
+    """The first and last value are held to the span's edges, so that no old point stays inside it."""
+    track, (start, end) = sketch.tracks[name], span
+    times = np.concatenate([[start], np.round(contour.times, 4).clip(start, end), [end]])
+    values = np.round(np.pad(contour.values, 1, mode="edge"), PARAMETERS[name].decimals)
+    if len(times) > 3:  # Points that close to an edge would only double the one on it.
+        near = (times - start < 0.03) | (end - times < 0.03)
+        near[2:-2] = near[[0, -1]] = False
+        times, values = times[~near | (values == 0)], values[~near | (values == 0)]
+    before, after = max(0.0, start - _JOINT), min(sketch.duration, end + _JOINT)
+    head = [(before, track.before(before))] if start > 0 else []
+    tail = [(after, track.at(after))] if end < sketch.duration else []
+    all_times, all_values = np.array([*head, *zip(times, values, strict=True), *tail]).T
+    return draw(sketch, name, all_times, all_values)
+
+
+def boundaries_as_markers(sketch: Sketch, tier: Tier, span: tuple[float, float]) -> Sketch:
+    """A marker at each boundary or point in the span, named for what starts there or else what ends."""
+    markers, start, end = list(sketch.markers), *on_tick(span)
+    taken = {marker.time for marker in markers}
+    for index in tier.between(start - 1e-6, end + 1e-6):
+        label = tier.labels[index]
+        follows = index + 1 < len(tier.labels) and bool(tier.labels[index + 1].strip())
+        named = [(tier.starts[index], label)] if label.strip() or not tier.has_intervals else []
+        named += (
+            [(tier.ends[index], f"{label} end")]
+            if label.strip() and tier.has_intervals and not follows
+            else []
+        )
+        for time, name in named:
+            if (
+                start - 1e-6 <= time <= end + 1e-6
+                and (at := float(on_tick(time).clip(start, end))) not in taken
+            ):
+                markers.append(Marker(at, name))
+    return replace(sketch, markers=tuple(markers))

@@ -1,0 +1,43 @@
+"""Between the amplitudes of a sketch and intensity in Praat's dB."""
+
+import numpy as np
+
+from synthcore.model.parameters import FORMANTS, FULL_SCALE, share_of
+from synthcore.model.sketch import Sketch
+from synthcore.model.track import Floats
+
+THRESHOLD = 2e-5
+"""0 dB in pascal. Praat takes a sample of 1 for 1 Pa."""
+
+
+def amplitude_of(level_db: Floats) -> Floats:
+    """In 16-bit units."""
+    return np.asarray(THRESHOLD * FULL_SCALE * 10 ** (np.minimum(level_db, 200) / 20))
+
+
+def level_of(amplitude: Floats) -> Floats:
+    """In dB, and 0 for silence."""
+    return np.asarray(20 * np.log10(np.maximum(amplitude / (THRESHOLD * FULL_SCALE), 1)))
+
+
+def gains(sketch: Sketch, times: Floats) -> dict[str, Floats]:
+    """The root mean square that one unit of `Av`, and one of `An`, gives at each time.
+
+    It adds the sinusoids' powers, which holds to about a dB unless two of them nearly coincide.
+    """
+    tracks = sketch.tracks
+    formants = np.sum([tracks[share_of(name)].at(times) ** 2 for name in FORMANTS], axis=0) / 2
+    # The envelope's mean square is 1 in its steady part, and a third in its rise and decay.
+    envelope = (1 + 2 * tracks["Vs"].at(times)) / 3
+    return {"Av": np.sqrt((formants + tracks["aF0"].at(times) ** 2 / 2) * envelope), "An": np.sqrt(formants)}
+
+
+def intensity_db(sketch: Sketch, times: Floats) -> Floats:
+    voice, noise = (sketch.tracks[name].at(times) * gain for name, gain in gains(sketch, times).items())
+    return level_of(np.hypot(voice, noise))
+
+
+def amplitudes_for(sketch: Sketch, times: Floats, level_db: Floats) -> dict[str, Floats]:
+    """The `Av`, or the `An`, that would give this intensity by itself; NaN where none could."""
+    wanted = amplitude_of(level_db)
+    return {name: wanted / np.where(gain > 1e-4, gain, np.nan) for name, gain in gains(sketch, times).items()}

@@ -1,0 +1,131 @@
+"""What a sketch is traced from: a recording, Praat's measurements of it, and its labels.
+
+Times here are the recording's own, in seconds. They need not start at 0.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from synthcore.model.errors import SynthError, quoted
+from synthcore.model.track import Floats, on_tick
+
+MIX = 0
+"""In place of a channel's number: the mean of all channels."""
+INTENSITY = "intensity"
+"""The contour of dB above 20 µPa, where a sample of 1 is 1 Pa, as in Praat."""
+
+
+@dataclass(frozen=True)
+class AnalysisSettings:
+    """In Hz. The pitch range is Praat's default. A formant ceiling of None is chosen for the voice."""
+
+    formant_ceiling: float | None = None
+    pitch_floor: float = 75.0
+    pitch_ceiling: float = 600.0
+
+    def __post_init__(self) -> None:
+        if self.formant_ceiling is not None and not 1000 <= self.formant_ceiling <= 20_000:
+            raise SynthError("the formant ceiling must be from 1000 to 20000 Hz")
+        if not 20 <= self.pitch_floor < self.pitch_ceiling <= 3999:
+            raise SynthError("the pitch range must rise, and lie within 20 to 3999 Hz")
+
+
+@dataclass(frozen=True)
+class Link:
+    """A sketch's memory of its recording. Paths are absolute here, and relative in a file."""
+
+    sound: Path | None
+    offset: float = 0.0
+    """The recording's time at the sketch's time 0."""
+    channel: int | None = None
+    """From 1, or `MIX`. None mixes, unless that would lose the sound."""
+    praat_files: tuple[Path, ...] = ()
+    analysis: AnalysisSettings = field(default_factory=AnalysisSettings)
+
+    def __post_init__(self) -> None:
+        if not abs(self.offset) <= 1e6:
+            raise SynthError(f"the recording's offset must be a time in seconds, not {quoted(self.offset)}")
+        if self.channel is not None and (type(self.channel) is not int or self.channel < 0):
+            raise SynthError(f"the channel must be a whole number, not {quoted(self.channel)}")
+        object.__setattr__(self, "offset", float(on_tick(self.offset)))
+
+    def shifted(self, seconds: float) -> "Link":
+        return replace(self, offset=self.offset + seconds)
+
+
+@dataclass(frozen=True, eq=False)
+class Contour:
+    """Measurements at rising times. NaN is undefined, as the pitch of a voiceless frame is."""
+
+    times: Floats
+    values: Floats
+
+    @property
+    def defined(self) -> "Contour":
+        known = ~np.isnan(self.values)
+        return Contour(self.times[known], self.values[known])
+
+    @property
+    def step(self) -> float:
+        """The usual distance between two measurements."""
+        return float(np.median(np.diff(self.times))) if len(self.times) > 1 else math.inf
+
+    def shifted(self, seconds: float) -> "Contour":
+        return Contour(self.times + seconds, self.values)
+
+    def between(self, start: float, end: float) -> "Contour":
+        inside = slice(self.times.searchsorted(start), self.times.searchsorted(end, "right"))
+        return Contour(self.times[inside], self.values[inside])
+
+    def covers(self, times: Floats) -> np.typing.NDArray[np.bool_]:
+        """Whether each time has a defined measurement within half a step or so."""
+        known = np.concatenate([[-np.inf], self.defined.times, [np.inf]])
+        after = known.searchsorted(times)
+        return np.asarray(np.minimum(known[after] - times, times - known[after - 1]) <= 0.51 * self.step)
+
+
+@dataclass(frozen=True, eq=False)
+class Tier:
+    """A TextGrid's tier. In a tier of points, each ends where it starts."""
+
+    name: str
+    starts: Floats
+    ends: Floats
+    labels: tuple[str, ...]
+    has_intervals: bool
+
+    def shifted(self, seconds: float) -> "Tier":
+        return replace(self, starts=self.starts + seconds, ends=self.ends + seconds)
+
+    def between(self, start: float, end: float) -> range:
+        """The entries that reach into a stretch."""
+        return range(int(self.ends.searchsorted(start)), int(self.starts.searchsorted(end, "right")))
+
+
+@dataclass(frozen=True, eq=False)
+class PraatObject:
+    """The part of one of Praat's objects that is of use here."""
+
+    kind: str
+    name: str = ""
+    start: float = 0.0
+    end: float = 0.0
+    contours: Mapping[str, Contour] = field(default_factory=dict)
+    """By track (F0, F1 ...), `INTENSITY`, bandwidth (B1 ...), or a KlattGrid's own name for a tier."""
+    tiers: tuple[Tier, ...] = ()
+
+    def shifted(self, seconds: float) -> "PraatObject":
+        contours = {name: contour.shifted(seconds) for name, contour in self.contours.items()}
+        tiers = tuple(tier.shifted(seconds) for tier in self.tiers)
+        return replace(
+            self, start=self.start + seconds, end=self.end + seconds, contours=contours, tiers=tiers
+        )
+
+    def aligned_with(self, start: float, end: float) -> "PraatObject":
+        """A WAV forgets its start time. So an object that is just as long, but lies later, is moved."""
+        same_length = abs((self.end - self.start) - (end - start)) < 0.002
+        return self.shifted(start - self.start) if same_length and abs(self.start - start) > 0.002 else self
