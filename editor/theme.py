@@ -18,8 +18,8 @@ _TRACK_COLOURS = {
     "F5": ("#b07d00", "#f0cf42"),
     "Av": ("#27364b", "#dfe7f2"),
     "An": ("#0a8fa3", "#45cfe0"),
-    "Pn": ("#0a8fa3", "#45cfe0"),
-    "Vr": ("#27364b", "#dfe7f2"),
+    "Pn": ("#a8324e", "#f0879d"),
+    "Vr": ("#55801a", "#a9d66c"),
     "Vs": ("#96603a", "#d9a578"),
 }
 
@@ -72,6 +72,7 @@ def palette_for(dark: bool) -> QPalette:
         (role.Link, theme.accent),
     ):
         palette.setColor(name, colour)
+    palette.setColor(QPalette.ColorGroup.Disabled, role.Base, palette.window().color())
     return palette
 
 

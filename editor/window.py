@@ -68,6 +68,7 @@ class MainWindow(QMainWindow):
         workspace = self.workspace
         for signal in (
             workspace.document.changed,
+            workspace.document.selection_changed,
             workspace.controls.changed,
             workspace.timeline.marks_changed,
             self.stack.spectrogram.rescaled,

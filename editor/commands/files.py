@@ -49,7 +49,7 @@ def quit_program() -> None:
 
 
 def choose_and_open(context: Context) -> None:
-    folder = context.workspace.preferences.now.folder
+    folder = str(context.workspace.preferences.folder)
     if path := prompts.file_to_open(context.window, folder, [_READABLE, FileType("All files", ("",))]):
         open_file(context, path)
 
@@ -61,7 +61,9 @@ def open_file(context: Context, path: Path) -> None:
         was_modified = context.workspace.document.is_modified
         if not may_discard(context):
             return None
-        opened = contents.read(path) if was_modified else opened  # Saving may just have changed this very file.
+        opened = (
+            contents.read(path) if was_modified else opened
+        )  # Saving may just have changed this very file.
         sketch, notes = opened.as_sketch()
     except SynthError as error:
         return prompts.warn(context.window, f"{path.name} cannot be opened.", str(error))
@@ -151,7 +153,7 @@ def _choose(context: Context, title: str, types: list[FileType]) -> tuple[Path, 
     document, preferences = context.workspace.document, context.workspace.preferences
     name = Path(document.name)
     stem = name.stem if name.suffix.lower() in _READABLE.suffixes else document.name
-    chosen = prompts.file_to_write(context.window, title, Path(preferences.now.folder) / stem, types)
+    chosen = prompts.file_to_write(context.window, title, preferences.folder / stem, types)
     if chosen:
         preferences.change(folder=str(chosen[0].parent))
     return chosen

@@ -17,6 +17,10 @@ from synthcore.model.errors import SynthError
 _ICON_ALONE = ("undo", "redo", "zoom_in", "zoom_out", "show_all")
 
 
+def _without_context(do: Callable[[], None], _: Context) -> None:
+    do()
+
+
 class Menus(QObject):
     def __init__(self, window: QMainWindow, context: Context) -> None:
         super().__init__(window)
@@ -28,7 +32,6 @@ class Menus(QObject):
         for menu in table.MENUS:
             window.menuBar().addMenu(self._menu(menu))
         self.popup = QMenu(window)
-        self._fill(self.popup, table.CONTEXT_MENU)
         window.addToolBar(self._toolbar())
         workspace = context.workspace
         workspace.preferences.changed.connect(self._assign_keys)
@@ -53,7 +56,14 @@ class Menus(QObject):
             self._context.workspace.refused.emit(str(error))
         self._show_state()
 
-    def show_popup(self, position: QPoint) -> None:
+    def show_popup(self, position: QPoint, here: dict[str, Callable[[], None]]) -> None:
+        """Only what can be done with what is selected."""
+        workspace = self._context.workspace
+        self.popup.clear()
+        for title, do in here.items():
+            self.popup.addAction(title, partial(self.run, partial(_without_context, do)))
+        self._fill(self.popup, table.FOR_POINTS if workspace.document.points else ("paste",))
+        self._fill(self.popup, table.FOR_TIME if workspace.timeline.selection else table.FOR_THE_REST)
         self.popup.popup(position)
 
     def list_recent_files(self) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from editor.commands.context import Context
 from editor.dialogs.form import Entry
 from editor.views.lane_specs import SPECS
-from editor.wording import DECIBEL_REFERENCES
+from editor.wording import DECIBEL_REFERENCES, milliseconds
 from synthcore.model.edits import points as edits
 from synthcore.model.edits import shapes
 from synthcore.model.edits.points import Points
@@ -148,6 +148,8 @@ def copy(context: Context) -> None:
         for name, (times, values) in content.items()
         for time, value in zip(times, values, strict=True)
     ]
+    if len(copied) == 1:  # Paste goes to the current track.
+        context.workspace.controls.pick(next(iter(copied)))
     data = QMimeData()
     data.setData(_CLIPBOARD_TYPE, json.dumps([start, content]).encode())
     data.setText("".join(rows))
@@ -175,7 +177,11 @@ def paste(context: Context) -> None:
     if not (copied := {name: part for name, part in copied.items() if name in workspace.controls.editable}):
         raise SynthError("the copied points belong to tracks that are locked or hidden")
     time = start if workspace.timeline.cursor is None else workspace.timeline.cursor
-    workspace.edit("Paste Points", *edits.paste_points(context.sketch, copied, time))
+    sketch, pasted = edits.paste_points(context.sketch, copied, time)
+    workspace.edit("Paste Points", sketch, pasted)
+    landed = edits.time_span(sketch, pasted)[0]
+    aside = ", the latest at which they fit" if landed < time - 1e-6 else ""
+    workspace.told.emit(f"Pasted into {', '.join(pasted)} at {milliseconds(landed)}{aside}")
 
 
 def scale_and_offset(context: Context) -> None:
@@ -191,6 +197,7 @@ def scale_and_offset(context: Context) -> None:
 def simplify(context: Context) -> None:
     selected, sketch = context.workspace.document.points, context.sketch
     points = selected or _all_in(context, context.workspace.controls.editable)
+    count = sum(map(len, points.values()))
     scope = (
         "the selected points"
         if selected
@@ -203,9 +210,7 @@ def simplify(context: Context) -> None:
         {"percent": Entry("Tolerance (%)", 1.0, measure="percent")},
         lambda percent: shapes.simplify(sketch, points, percent / 100),
         f"Thins {scope}. No track strays further than this share of its highest value.",
-        lambda edited: (
-            f"{sketch.point_count - edited.point_count} of {sum(map(len, points.values()))} points go."
-        ),
+        lambda edited: f"This removes {sketch.point_count - edited.point_count} of {count} points.",
     )
 
 

@@ -63,18 +63,21 @@ def stretch_selection(context: Context) -> None:
 
 
 def insert_time(context: Context) -> None:
-    sketch, cursor, selection = context.sketch, _cursor(context), context.workspace.timeline.selection
+    sketch, timeline = context.sketch, context.workspace.timeline
+    start, end = timeline.selection or (timeline.cursor or 0.0, (timeline.cursor or 0.0) + 0.05)
     entries = {
-        "ms": Entry("Length (ms)", (selection[1] - cursor) * 1000 if selection else 50.0, measure="ms"),
-        "silent": Entry("Fill with", False, {False: "The sound at the cursor", True: "Silence"}),
+        "ms": Entry("Length (ms)", (end - start) * 1000, measure="ms"),
+        "at": Entry("At (ms)", start * 1000, measure="ms"),
+        "silent": Entry("Fill with", False, {False: "The sound at that moment", True: "Silence"}),
     }
-    context.edit_with_form(
-        "Insert Time",
-        entries,
-        lambda ms, silent: time.insert(sketch, cursor, ms / 1000, silent=silent),
-        f"Inserts at {milliseconds(cursor)}, in all tracks.",
-        _new_length,
-    )
+    inserted = [start, start]
+
+    def edit(ms: float, at: float, silent: bool) -> Sketch:
+        inserted[:] = at / 1000, (at + ms) / 1000
+        return time.insert(sketch, at / 1000, ms / 1000, silent=silent)
+
+    form = context.edit_with_form("Insert Time", entries, edit, remark=_new_length)
+    form.accepted.connect(lambda: timeline.select(*inserted))
 
 
 def delete_selection(context: Context) -> None:

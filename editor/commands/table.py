@@ -236,9 +236,12 @@ TOOLBAR = (
     "play", "loop", None, "undo", "redo", None, "pointer", "box", "pencil", None,
     "zoom_in", "zoom_out", "show_all", None, "duration", "table", None, "export_table", "export_wav",
 )
-CONTEXT_MENU = (
+
+# The parts of the right-click menu.
+FOR_POINTS = (
     "type_value", "delete", None, "cut", "copy", "paste", None,
-    "make_step", "ease_exponential", "ease_s", "simplify", "scale_points", None,
-    "zoom_selection", "stretch", "delete_time", "crop", "add_marker",
+    "make_step", "ease_exponential", "ease_s", "simplify", "scale_points",
 )
+FOR_TIME = (None, "play", "zoom_selection", "stretch", "delete_time", "crop")
+FOR_THE_REST = (None, "insert_time", "show_all")
 # fmt: on

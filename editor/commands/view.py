@@ -19,8 +19,6 @@ _LEVELS = frozenset(in_group("level"))
 def play_or_stop(context: Context) -> None:
     transport = context.transport
     transport.stop() if transport.is_playing else transport.play()
-    if context.player.trouble and transport.is_playing:
-        context.workspace.refused.emit(f"nothing can be heard: {context.player.trouble}")
 
 
 def escape(context: Context) -> None:

@@ -210,7 +210,7 @@ class TablePanel(QTableView):
 def docked(table: TablePanel) -> QDockWidget:
     dock, bar, legend = QDockWidget("Table"), QWidget(), Note("faint", shrinks=True)
     legend.say(
-        "Bold values are points, and grey ones lie between points. Ctrl+C and Ctrl+V trade with a spreadsheet."
+        "Bold values are points, and grey ones follow them. Ctrl+C and Ctrl+V trade with a spreadsheet."
     )
     close = small_button(icon("fold"), "Hide the table (F9)")
     close.clicked.connect(dock.hide)

@@ -116,7 +116,7 @@ class VowelPlane(SidePlot):
         here = QPointF(
             min(max(here.x(), box.left()), box.right()), min(max(here.y(), box.top()), box.bottom())
         )
-        paint_dot(painter, here, 7, translucent(theme.accent, 60), QPen(theme.accent, 2))
+        paint_dot(painter, here, 9, translucent(theme.accent, 80), QPen(Qt.PenStyle.NoPen))
 
     def _formants_at(self, position: QPointF) -> dict[str, float]:
         nearest = min(

@@ -58,6 +58,7 @@ class Document(QObject):
     def replace(self, sketch: Sketch, name: str, path: Path | None = None) -> None:
         self.name, self.path = name, path
         self.history.clear()
+        self.history.setClean()  # Clearing an empty history does not.
         self._settle(_State(sketch, {}))
         self.replaced.emit()
         self.file_changed.emit()

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtCore import QObject, QSettings, QStandardPaths, Signal
 
 from synthcore.analysis.spectrum import WIDE_BAND
 
@@ -50,6 +50,14 @@ class Preferences(QObject):
         for name, value in options.items():
             self.settings.setValue(name, value)
         self.changed.emit()
+
+    @property
+    def folder(self) -> Path:
+        """Where the last file was; at first, the user's documents."""
+        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        return next(
+            (Path(name) for name in (self.now.folder, documents) if name and Path(name).is_dir()), Path.home()
+        )
 
     @property
     def recent_files(self) -> list[Path]:

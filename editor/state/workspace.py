@@ -6,7 +6,7 @@ from editor.state.controls import Controls
 from editor.state.document import Document
 from editor.state.preferences import Preferences
 from editor.state.timeline import Timeline
-from synthcore.model.edits.points import Points
+from synthcore.model.edits.points import Points, time_span
 from synthcore.model.errors import SynthError
 from synthcore.model.sketch import Sketch
 
@@ -37,6 +37,8 @@ class Workspace(QObject):
     @property
     def focus_time(self) -> float:
         """The moment that the side panels show: the user's, else the middle of the loudest stretch."""
+        if self.document.points and not self.timeline.selection:
+            return sum(time_span(self.sketch, self.document.points)) / 2
         if self.timeline.focus is not None:
             return self.timeline.focus
         tracks = self.sketch.tracks

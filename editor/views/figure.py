@@ -97,11 +97,16 @@ def _weights(stack: LaneStack, on_screen: LaneStack, content: str, markers: bool
 
 
 def _sized(weights: dict[Lane, int], size: QSizeF) -> list[Lane]:
-    free = size.height() - sum(lane.maximumHeight() for lane, weight in weights.items() if not weight)
+    least = {
+        lane: max(38, 11 * len(getattr(lane, "names", ()))) if weight else lane.maximumHeight()
+        for lane, weight in weights.items()
+    }
+    if (free := size.height() - sum(least.values())) < 0:
+        raise SynthError(
+            f"these lanes need a height of {sum(least.values()) * 2.54 / _DPI + 0.1:.1f} cm or more"
+        )
     for lane, weight in weights.items():
-        height = int(free * weight / sum(weights.values())) if weight else lane.maximumHeight()
-        if weight and height < max(40, 9 * len(getattr(lane, "names", ()))):
-            raise SynthError("the lanes would be too low to read; make the figure higher, or show fewer")
+        height = least[lane] + int(free * (weight**1.5) / sum(other**1.5 for other in weights.values()))
         lane.setParent(None)
         lane.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         lane.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)

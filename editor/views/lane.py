@@ -10,7 +10,7 @@ from editor.views.frame import Frame, ticks
 from editor.views.gestures import Gesture, SelectTime
 from editor.wording import milliseconds
 
-LEFT, RIGHT = 66, 54
+LEFT, RIGHT = 66, 60
 """The margins beside every plot, in pixels: for the axis, and for the tracks' names."""
 
 
@@ -28,7 +28,8 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
     """The lane and its `Gesture`. The stack drives it from there on, since it may leave the lane."""
     dragged = Signal(object)
     released = Signal()
-    menu_wanted = Signal(object)
+    menu_wanted = Signal(object, object)
+    """Where, and the entries for just that place, as titles with their functions."""
 
     MARGIN = 8
 
@@ -125,7 +126,7 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         pass
 
     def offer_menu(self, position: QPointF) -> None:
-        self.menu_wanted.emit(self.mapToGlobal(position.toPoint()))
+        self.menu_wanted.emit(self.mapToGlobal(position.toPoint()), {})
 
     # Painting.
 

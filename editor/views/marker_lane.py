@@ -47,8 +47,16 @@ class MarkerLane(Lane):
         for index, (marker, x) in enumerate(zip(markers, xs, strict=True)):
             if frame.start <= marker.time <= frame.end:
                 room = (xs[index + 1] if index + 1 < len(xs) else self.width()) - x - 1
-                width = min(self.fontMetrics().horizontalAdvance(marker.name[:100]) + 10, max(room, 4))
+                wanted = self.fontMetrics().horizontalAdvance(marker.name[:100]) + 10
+                width = min(wanted, max(room, 4))
                 flags[index] = QRectF(x, frame.rect.top(), width, frame.rect.height())
+                if index + 1 == len(xs) and width == room:  # The last may reach back instead.
+                    back = (
+                        x
+                        - max([frame.rect.left(), *(flag.right() for flag in list(flags.values())[:-1])])
+                        - 2
+                    )
+                    flags[index].setLeft(x - max(0, min(back, wanted - width)))
         return flags
 
     def paint_content(self, painter: QPainter, frame: Frame) -> None:
@@ -56,14 +64,16 @@ class MarkerLane(Lane):
         if not self.is_figure:
             painter.setPen(theme.faint)
             painter.drawText(QRectF(5, 0, frame.rect.left(), self.height()), centred, "Markers")
-            if not markers:
+            if not markers and not self._naming:
                 painter.setPen(translucent(theme.faint, 170))
                 painter.drawText(
                     frame.rect, Qt.AlignmentFlag.AlignCenter, "Double-click to mark a burst or a voice onset"
                 )
         for index, flag in self._flags(frame).items():
             painter.fillRect(flag, theme.grid)
-            painter.fillRect(QRectF(flag.left() - 1, flag.top(), 2, flag.height()), theme.ink)
+            x = float(frame.x(markers[index].time))
+            stem = flag.height() if x == flag.left() else 3
+            painter.fillRect(QRectF(x - 1, flag.bottom() - stem, 2, stem + 2), theme.ink)
             painter.setPen(theme.ink)
             name = " ".join(markers[index].name.split())
             text = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, int(flag.width()) - 4)

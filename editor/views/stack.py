@@ -27,7 +27,7 @@ _SCROLL_STEPS = 1_000_000
 
 
 class LaneStack(QWidget):
-    menu_wanted = Signal(object)
+    menu_wanted = Signal(object, object)
     typing_wanted = Signal(str)
     """The user has begun to type a value for the selected points; perhaps with its first character."""
 
@@ -165,9 +165,9 @@ class LaneStack(QWidget):
         if lane.frame != before:
             self._move(gesture)
 
-    def _offer_menu(self, position: object) -> None:
+    def _offer_menu(self, position: object, entries: object) -> None:
         if self._gesture is None:
-            self.menu_wanted.emit(position)
+            self.menu_wanted.emit(position, entries)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.text() and event.text() in "0123456789.,":

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 
-from editor.views.gestures import ALT, CONTROL, Gesture, Snapper
+from editor.views.gestures import ALT, CONTROL, Gesture, SelectTime, Snapper
 from editor.wording import milliseconds, value_text
 from synthcore.model.edits import shapes
 from synthcore.model.edits.points import Points, move_points
@@ -92,13 +92,21 @@ class DragSegment(DragPoints):
             self.points = {name: ends}
             if selection and self._in_selection:
                 self.before, self.points = shapes.set_apart(self.before, name, *selection)
+        self._has_direction = False
+        self._selecting: SelectTime | None = None
         # The value under the mouse leads, so that the line stays under it; an end may be out of sight.
         self.time = lane.frame.round_time(origin.x())
         self.value = lane.frame.round_value(float(lane.frame.y(self.before.tracks[name].at(self.time))))
         self._grip = lane.frame.point(self.time, self.value) - origin
 
     def move(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> None:
-        super().move(position, ALT)
+        if not self._has_direction:  # A line only moves up and down, so a sideways drag means to select time.
+            self._has_direction, step = True, position - self.origin
+            self._selecting = (
+                SelectTime(self.lane, self.origin, modifiers) if abs(step.x()) > 2 * abs(step.y()) else None
+            )
+            self.grows_range = not self._selecting
+        self._selecting.move(position, modifiers) if self._selecting else super().move(position, ALT)
 
     def report(self) -> None:
         self.tell(self.time, self.workspace.sketch.tracks[self.name].at(self.time), "Esc cancels")

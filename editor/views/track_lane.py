@@ -2,6 +2,7 @@
 
 import math
 import operator
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -96,14 +97,15 @@ class TrackLane(Lane):
         )
 
     def _keep_in_range(self) -> None:
-        """The range grows to hold an edit. It never shrinks unasked, which would make the lines jump."""
+        """The range grows to hold an edit. It shrinks only when far too wide, since the lines then jump."""
         before, self._extremes = self._extremes, self._value_extremes()
-        bottom, top = self.frame.y(self._extremes)
-        if self._extremes != before and (
-            top < self.plot_rect.top() - 1 or bottom > self.plot_rect.bottom() + 1
-        ):
-            low, high = self.range_for(*self._extremes)
+        (bottom, top), (low, high) = self.frame.y(self._extremes), self.range_for(*self._extremes)
+        if self._extremes == before:
+            return
+        if top < self.plot_rect.top() - 1 or bottom > self.plot_rect.bottom() + 1:
             self.set_range(min(low, self.low), max(high, self.high))
+        elif self.range_for(*before)[1] > 1.5 * high > 0:
+            self.set_range(low, high)
 
     # Painting.
 
@@ -230,14 +232,29 @@ class TrackLane(Lane):
             workspace.document.select({hit.name: np.array([hit.index])})
             self.typing_wanted.emit()
             return None
+        if (
+            (current := workspace.controls.current) in self.names
+            and workspace.controls.has(str(current), "locked")
+            and hit.kind == "space"
+        ):
+            workspace.refused.emit(f"{current} is locked")
+            return None
         cursor, selection = self._marks_before_click  # The first of the two clicks has moved the cursor.
         self.timeline.select(*selection) if selection else self.timeline.set_cursor(cursor)
-        time = Snapper(self, workspace.sketch, {}).time(position.x())
-        value = self.frame.round_value(position.y()) if hit.kind == "space" else None
-        sketch, added = add_point(workspace.sketch, hit.name, time, value)
-        workspace.controls.pick(hit.name)
-        workspace.document.preview(sketch, added)
+        added = self._preview_point(hit, position)
         return DragPoints(self, position, hit.name, int(added[hit.name][0]), f"Add {hit.name} Point")
+
+    def _preview_point(self, hit: Hit, position: QPointF) -> Points:
+        time = Snapper(self, self.workspace.sketch, {}).time(position.x())
+        value = self.frame.round_value(position.y()) if hit.kind == "space" else None
+        sketch, added = add_point(self.workspace.sketch, hit.name, time, value)
+        self.workspace.controls.pick(hit.name)
+        self.workspace.document.preview(sketch, added)
+        return added
+
+    def _add_point(self, hit: Hit, position: QPointF) -> None:
+        self._preview_point(hit, position)
+        self.workspace.document.commit(f"Add {hit.name} Point")
 
     def offer_menu(self, position: QPointF) -> None:
         hit, document = self.hit_at(position), self.workspace.document
@@ -247,7 +264,13 @@ class TrackLane(Lane):
             document.select({hit.name: np.array([hit.index])})
         elif hit and hit.kind == "line" and not document.points:
             document.select({hit.name: self._segment_at(hit.name, position)})
-        super().offer_menu(position)
+        can_add = hit and hit.kind in ("line", "space")
+        here = (
+            {f"Add a Point to {hit.name} Here": partial(self._add_point, hit, position)}
+            if hit and can_add
+            else {}
+        )
+        self.menu_wanted.emit(self.mapToGlobal(position.toPoint()), here)
 
 
 _HINTS = {

@@ -120,11 +120,13 @@ class TrackPainter:
         places = spread(list(ends.values()), _LABEL_HEIGHT, rect.top() - 1, rect.bottom() + 1)
         self._labels = {}
         for (name, style), y in zip(styles.items(), places, strict=True):
-            self._labels[name] = QRectF(rect.right() + 9, y - _LABEL_HEIGHT / 2, RIGHT - 26, _LABEL_HEIGHT)
+            self._labels[name] = QRectF(rect.right() + 13, y - _LABEL_HEIGHT / 2, RIGHT - 34, _LABEL_HEIGHT)
             font = small_font(painter.font(), bold=True)
             font.setUnderline(name == self._workspace.controls.current)
             painter.setFont(font)
             painter.setPen(style.colour)
+            if abs(y - ends[name]) > 2 and rect.top() - 1 <= ends[name] <= rect.bottom() + 1:
+                painter.drawLine(QPointF(rect.right() + 4, ends[name]), QPointF(rect.right() + 11, y))
             painter.drawText(
                 self._labels[name], Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, name
             )

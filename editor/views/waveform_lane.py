@@ -12,8 +12,8 @@ from editor.views.lane import Lane
 from editor.views.track_drawing import paint_dot
 from editor.workers.renderer import Rendered
 
-_TOPS = (0.1, 0.2, 0.5, 1.0)
-"""The range fits a new sketch, and then only grows, so that a change of level shows as one."""
+_TOPS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
+"""The range fits each new view. While the view stays, it only grows, so that a fall in level shows as one."""
 _PERIOD_PIXELS, _SAMPLE_PIXELS = 14, 6
 """How far apart periods and samples must be before each is marked."""
 
@@ -26,6 +26,7 @@ class WaveformLane(Lane):
         self.box.addItem(self.curve)
         self.rendered: Rendered | None = None
         self._peak: float | None = None
+        self._view = 0.0, 0.0
         workspace.document.replaced.connect(self._forget_peak)
 
     def restyle(self) -> None:
@@ -33,7 +34,7 @@ class WaveformLane(Lane):
         self.curve.setPen(self.theme.ink, width=self.hairline)
 
     def zoom_range(self, factor: float) -> None:
-        self._reach(min(max(self.high / factor, 0.01), 1.0))
+        self._reach(min(max(self.high / factor, _TOPS[0]), 1.0))
 
     def fit_range(self) -> None:
         self._reach(next(top for top in _TOPS if top >= min(self._peak or 1.0, 1.0)))
@@ -47,8 +48,9 @@ class WaveformLane(Lane):
 
     def show_rendered(self, rendered: Rendered) -> None:
         self.rendered = rendered
-        before, self._peak = self._peak, rendered.sound.peak
-        if before is None or self._peak > max(before, self.high):
+        before, self._peak = self._peak, float(np.abs(rendered.outline.values).max())
+        view, self._view = self._view, rendered.request.view
+        if before is None or view != self._view or self._peak > max(before, self.high) or before > 1:
             self.fit_range()
         line = rendered.outline
         self.curve.setData(line.times, line.values, antialias=len(line.times) < 500)

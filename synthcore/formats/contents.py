@@ -102,7 +102,7 @@ def _from_text(path: Path, text: str) -> Contents:
         if suffix == ".table":
             raise SynthError(
                 "this Praat Table is of no use here: it has neither the columns of Table 1, "
-"nor a time column with pitch or formants"
+                "nor a time column with pitch or formants"
             ) from error
         raise
     return Contents(path, "table", sketch, notes=notes)

@@ -5,6 +5,9 @@ from pathlib import Path
 EXAMPLES = {
     "/ka/ (Table 1 of the paper)": "ka.txt",
     "Test signal (section 3.1 of the paper)": "test-signal.txt",
+    "/ba/": "ba.fsketch",
+    "/sa/": "sa.fsketch",
+    "/ai/": "ai.fsketch",
 }
 
 

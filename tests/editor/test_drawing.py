@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
+from scipy import signal
 
 from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sketch import neutral_vowel
@@ -304,3 +305,59 @@ def test_a_track_picked_by_name_gets_the_typed_value(ui):
         0.3,
         pytest.approx(1700, abs=20),
     )
+
+
+def test_a_sideways_drag_selects_time_even_on_a_line(ui):
+    ui.drag(ui.at("F4", 95), ui.at("F4", 110), ui.at("F4", 175, 3000))
+    assert (ui.timeline.selection, ui.sketch, ui.selected) == ((0.095, 0.175), ka(), {})
+
+
+def test_copied_points_stay_in_their_track_unless_another_is_picked_afterwards(ui):
+    ui.keys("Ctrl+5")
+    ui.drag(ui.at("F2", 30, 1000), ui.at("F2", -1, 100), modifiers=SHIFT)
+    ui.keys("Ctrl+C")
+    ui.click(ui.across(ui.stack.waveform, 190))
+    ui.keys("Ctrl+V")
+    assert ui.message == "Pasted into F1 at 180 ms, the latest at which they fit"
+
+
+def test_a_range_comes_back_when_a_wild_value_is_undone(ui):
+    usual = ui.lane("Av").high, ui.stack.waveform.high
+    ui.click(ui.at("Av", 95))
+    ui.type("90000")
+    ui.keys("Return")
+    ui.settle()
+    ui.keys("Ctrl+Z")
+    ui.settle()
+    assert (ui.lane("Av").high, ui.stack.waveform.high) == usual
+
+
+def test_the_right_click_menu_offers_what_fits(ui):
+    lane, popup = ui.stack.spectrogram, ui.window.menus.popup
+    lane.offer_menu(lane.frame.point(0.12, 1240))
+    titles = [action.text() for action in popup.actions()]
+    assert (titles[0], "&Crop to Selection" in titles) == ("Add a Point to F2 Here", False)
+    popup.actions()[0].trigger()
+    popup.close()
+    assert ui.points("F2")[3] == near(120, 1240, 0)
+
+
+def test_the_manuals_recipe_gives_a_sibilant_and_a_vowel(ui):
+    ui.command("new")
+    ui.command("insert_time")
+    ui.fill(ms=150)
+    for name, text in {
+        "An": "3000",
+        "F5": "6500",
+        "aF5": "0.5",
+        "aF1": "0",
+        "aF2": "0",
+        "Pn": "1500 Hz",
+    }.items():
+        ui.window.side.tracks.names[name].click()
+        ui.type(text)
+        ui.keys("Return")
+    sound = ui.settle().sound
+    for part, strongest in ((slice(6000), 6500), (slice(8000, 20000), 500)):
+        hz, power = signal.welch(sound.samples[part], sound.rate, nperseg=256)
+        assert hz[power.argmax()] == pytest.approx(strongest, abs=350)

@@ -47,6 +47,9 @@ def test_each_orphaned_backup_is_offered(program, user, tmp_path, answer, window
         assert [(d.name, d.sketch, d.is_modified) for d in documents] == [
             (name, neutral_vowel(), True) for name in "ab"
         ]
+        user.answers.append("Discard")
+        program.windows[0].menus.actions["new"].trigger()
+        assert not documents[0].is_modified
 
 
 @pytest.mark.qt_no_exception_capture
@@ -166,7 +169,7 @@ def test_thousands_of_random_actions_leave_a_valid_sketch_that_undoes_to_the_sta
         assert all(at[-1] < len(ui.sketch.tracks[name]) for name, at in ui.selected.items())
         if step % 5 == 0:
             QApplication.processEvents()
-            assert fsketch.from_text(fsketch.to_text(ui.sketch)) == ui.sketch
+            assert fsketch.from_text(fsketch.to_text(ui.sketch, tmp_path), tmp_path) == ui.sketch
     ui.window.context.interrupt()
     last, history = ui.sketch, ui.document.history
     assert history.index() > 60

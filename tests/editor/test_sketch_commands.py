@@ -74,7 +74,7 @@ def test_markers_are_named_dragged_and_select_their_interval(ui):
     ui.keys("Return")
     assert ui.sketch.markers == (Marker(0.055, "voice onset"),)
     ui.drag(ui.across(lane, 55), ui.across(lane, 80))
-    assert ui.points("F2")[2][0] == ui.sketch.markers[0].time * 1000 == pytest.approx(80, abs=0.3)
+    assert ui.points("F2")[2][0] == round(ui.sketch.markers[0].time * 1000, 6) == pytest.approx(80, abs=0.3)
     stretched = ui.sketch
     ui.drag(ui.across(lane, 80), ui.across(lane, 120), modifiers=ALT)
     assert (ui.sketch.tracks, ui.sketch.markers[0].time) == (stretched.tracks, pytest.approx(0.12, abs=0.002))

@@ -41,12 +41,12 @@ def test_it_shows_table_1_and_follows_a_drag(ui, table):
     ui.release(ui.at("F2", 70))
 
 
-def test_typing_in_a_cell_changes_that_cell_alone(ui, table):
+def test_typing_in_a_cell_sets_a_point_and_the_values_between_follow(ui, table):
     click_cell(ui, 3, "F2")
     ui.type("1500")
     ui.keys("Return")
     ui.wait_until(lambda: ui.sketch != ka())
-    assert ui.points("F2")[2:] == [(55, 1240), (95, 1500), (175, 1240), (200, 1240)]
+    assert ui.points("F2")[2:] == [(55, 1240), (95, 1500), (200, 1240)]
     assert ui.sketch.with_tracks(F2=ka().tracks["F2"]) == ka()
 
 

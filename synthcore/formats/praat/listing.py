@@ -1,12 +1,13 @@
 """The text of Praat's formant, pitch and intensity listings, as copied from its Info window."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
 from synthcore.formats.table import cells
-from synthcore.formats.table.columns import LENGTH, named
-from synthcore.formats.table.numbers import decimal_marks, parse_number
+from synthcore.formats.table.columns import named
+from synthcore.formats.table.numbers import decimal_marks, is_number, parse_number
 from synthcore.model.errors import FileError, SynthError, quoted
 from synthcore.model.reference import INTENSITY, Contour, PraatObject
 from synthcore.model.track import Floats
@@ -47,16 +48,14 @@ def from_text(text: str, *, is_pitch_tier: bool) -> PraatObject | None:
 
 
 def _header(lines: list[str]) -> tuple[int, str] | None:
+    """A row that names time and a measure, above a row of as many numbers. A title's words are not enough."""
     for delimiter in ("\t", ",", ";", cells.SPACES):
-        for row in cells.plain_rows(lines, delimiter):
-            is_table_1 = any(
-                (found := named(cell)) and found[0] in (LENGTH, "Av") for cell in row.cells[:200]
-            )
-            if (
-                any(map(_TIME.fullmatch, row.cells))
-                and any(map(_MEASURE.fullmatch, row.cells))
-                and not is_table_1
-            ):
+        rows = [row for row in cells.plain_rows(lines, delimiter) if not row.is_comment]
+        if any((found := named(cell)) and found[0] == "Av" for row in rows for cell in row.cells[:200]):
+            return None
+        for row, below in pairwise(rows):
+            names_columns = any(map(_TIME.fullmatch, row.cells)) and any(map(_MEASURE.fullmatch, row.cells))
+            if names_columns and len(below.cells) <= len(row.cells) and any(map(is_number, below.cells)):
                 return row.line, delimiter
     return None
 

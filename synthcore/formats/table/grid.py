@@ -1,4 +1,4 @@
-"""A sketch as a table that can be edited cell by cell. A cell that is not edited keeps its value."""
+"""A sketch as a table that can be edited cell by cell. Values between points follow the points."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -65,15 +65,20 @@ class Grid:
         columns = {name: np.pad(self.column(name), (0, extra), mode="edge") for name in COLUMNS}
         listed = {name: own.tolist() for name, own in self.point_rows.items()}
         marks = decimal_marks(cell for line in block for cell in line)
+        given = {name: set(own) for name, own in listed.items()}
         for at, line in enumerate(block, row):
             for (name, unit), cell in zip(heads, line, strict=False):
+                given.get(name, set()).update([at] if cell else [])
                 if cell and (at >= len(self.times) or cell != self.text(at, name)):
                     columns[name][at] = _number(cell, name, unit, marks, at)
         try:
+            times = reader.row_times(columns[LENGTH])
+            for name, fixed in given.items():
+                columns[name] = _following(times, columns[name], np.array(sorted(fixed)))
             edited = reader.sketch_of_columns(columns, Settings(self._settings, listed))
         except reader.CellError as error:
             raise SynthError(f"row {error.row + 1}: {error}") from None
-        new_times = np.append(0, columns[LENGTH][:-1].cumsum())[: len(self.times)] / 1000
+        new_times = times[: len(self.times)]
         moved = (Marker(float(np.interp(m.time, self.times, new_times)), m.name) for m in self.sketch.markers)
         return replace(edited, markers=tuple(moved), recording=self.sketch.recording)
 
@@ -96,6 +101,20 @@ class Grid:
     @property
     def _settings(self) -> dict[str, object]:
         return {name: getattr(self.sketch, name) for name in BARE}
+
+
+def _following(times: Floats, values: Floats, fixed: Indices) -> Floats:
+    """The column with each other row on the line between the fixed rows around it."""
+    after = fixed.searchsorted(np.arange(len(times)))
+    left, right = fixed[np.maximum(after - 1, 0)], fixed[np.minimum(after, len(fixed) - 1)]
+    span = times[right] - times[left]
+    with np.errstate(invalid="ignore"):  # An infinite value is refused with its row just after this.
+        line = values[left] + (values[right] - values[left]) * (times - times[left]) / np.where(
+            span, span, np.inf
+        )
+    line = line.clip(values[fixed].min(), values[fixed].max())
+    line[fixed] = values[fixed]
+    return np.asarray(line)
 
 
 def _number(cell: str, name: str, unit: str, marks: set[str], row: int) -> float:

@@ -92,7 +92,7 @@ def _numbers(layout: Layout) -> dict[str, Floats]:
 
 def sketch_of_columns(columns: Mapping[str, Floats], settings: Settings) -> Sketch:
     """Raises `CellError` for a value that cannot be."""
-    times = _times(columns[LENGTH])
+    times = row_times(columns[LENGTH])
     _check_ranges(columns)
     if conflict := rows.envelope_conflict(columns) or rows.aliasing_conflict(
         times, columns, settings.values["rate"]
@@ -109,7 +109,7 @@ def sketch_of_columns(columns: Mapping[str, Floats], settings: Settings) -> Sket
     return Sketch(times[-1], tracks, **settings.values)
 
 
-def _times(lengths_ms: Floats) -> Floats:
+def row_times(lengths_ms: Floats) -> Floats:
     if len(lengths_ms) < 2:
         raise CellError("a table needs two rows or more: one for the start, and one for the end", 0, LENGTH)
     lengths_ms = lengths_ms[:-1]

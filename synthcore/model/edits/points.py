@@ -118,6 +118,8 @@ def set_values(sketch: Sketch, points: Points, values: Mapping[str, ArrayLike]) 
     for name, indices in points.items():
         new_values = sketch.tracks[name].values.copy()
         new_values[indices] = values[name]
+        if name in FORMANTS and new_values[indices].max() >= sketch.rate / 2:
+            raise SynthError(f"{name} must stay below {sketch.rate / 2:g} Hz, half the sample rate")
         tracks[name] = Track(sketch.tracks[name].times, new_values)
     return sketch.with_tracks(**tracks)
 

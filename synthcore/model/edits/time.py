@@ -49,6 +49,8 @@ def insert(sketch: Sketch, time: float, length: float, *, silent: bool) -> Sketc
     """Opens a gap at `time` in which every track holds its value, or in which nothing sounds."""
     if not on_tick(length) > 0:
         raise SynthError("the length to insert must be more than 0 ms")
+    if not 0 <= on_tick(time) <= sketch.duration:
+        raise SynthError(f"time can be inserted from 0 to {sketch.duration * 1000:g} ms")
     duration, time = checked_duration(sketch.duration + length), float(on_tick(time))
 
     def opened(name: str, track: Track) -> Track:

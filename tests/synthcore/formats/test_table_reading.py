@@ -80,6 +80,7 @@ ORDINARY = {
     **{f"decimal commas alone, {sep!r}": text(header=None, sep=sep, cell=comma) for sep in "\t ;"},
     **{f"pasted page, {sep!r}": TITLE + text(header=PAPER_HEADER, sep=sep) + FOOTNOTE for sep in "\t ,"},
     "title without header": "F1 F2 F3 transitions, 2024\n" + text(header=None),
+    "title like a listing's header": "Time course of F0 and F1\n" + text(header=None, sep=" "),
     "thousands": text(cell=lambda cell: f"{float(cell):,g}"),
     "German thousands": text(sep=";", cell=lambda c: f"{float(c):,g}".translate({44: 46, 46: 44})),
     "French thousands": text(cell=lambda c: f"{float(c):,g}".translate({44: 0x202F, 46: 44})),
