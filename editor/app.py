@@ -42,7 +42,7 @@ class Program(QObject):
     def new_window(self) -> MainWindow:
         window = MainWindow(self.preferences, self.player, self._backup_folder)
         window.closed.connect(self.windows.remove)
-        window.more_files_dropped.connect(self.open_files)
+        window.more_windows_wanted.connect(self.open_files)
         if self.windows:
             window.move(self.windows[-1].pos() + QPoint(30, 30))
         self.windows.append(window)
@@ -53,14 +53,13 @@ class Program(QObject):
         window = self.new_window()
         self.player.look_for_devices()
         if paths:
-            window.open_file(paths[0])
-            self.open_files(paths[1:])
+            window.open_files(paths)
         for backup in orphaned_backups(self._backup_folder):
             self._offer(backup, spare=None if paths or window.workspace.document.is_modified else window)
 
     def open_files(self, paths: Sequence[Path]) -> None:
         for path in paths:
-            self.new_window().open_file(path)
+            self.new_window().open_files([path])
 
     def close(self) -> None:
         self.player.close()
@@ -119,7 +118,7 @@ def make_application() -> QApplication:
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser("formantsketch", description="Draw speech stimuli.", allow_abbrev=False)
     parser.add_argument(
-        "files", metavar="FILE", nargs="*", type=Path, help="tables or sketches, a window each"
+        "files", metavar="FILE", nargs="*", type=Path, help="sketches, tables, recordings or Praat's files"
     )
     paths = parser.parse_args(argv).files
     if sys.platform == "linux" and not any(

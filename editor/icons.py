@@ -31,6 +31,9 @@ _PATHS = {
     "locked": "M5 9h10v8H5zM7 9V6a3 3 0 0 1 6 0v3M10 12v2",
     "heard": _SPEAKER + "M13 7.5q2 2.5 0 5M15.5 5q4 5 0 10",
     "muted": _SPEAKER + "M13 7.5l5 5m0-5l-5 5",
+    "cancel": "M5 5l10 10M15 5L5 15",
+    "slide": "M2 10h16M5 7l-3 3 3 3m10-6l3 3-3 3M10 4v12",
+    "compare": "M3 7h13l-3-3m4 9H4l3 3",
     "fold": "M6 8l4 4 4-4",
     "unfold": "M8 6l4 4-4 4",
 }

@@ -1,5 +1,6 @@
 """The main window. It only wires its parts together."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter
 
-from editor.commands import files, points
+from editor.commands import files, opening, points
 from editor.commands.context import Context
 from editor.commands.menus import Menus
 from editor.panels.side import SidePanel
@@ -16,7 +17,9 @@ from editor.panels.table import TablePanel, docked
 from editor.state.preferences import Preferences
 from editor.state.workspace import Workspace
 from editor.views.stack import LaneStack
+from editor.workers.analyst import Analyst
 from editor.workers.autosave import Autosave
+from editor.workers.jobs import Jobs
 from editor.workers.player import Player
 from editor.workers.renderer import Renderer
 from editor.workers.transport import Transport
@@ -26,7 +29,7 @@ from synthcore.formats.files import load
 
 class MainWindow(QMainWindow):
     closed = Signal(object)
-    more_files_dropped = Signal(list)
+    more_windows_wanted = Signal(list)
 
     def __init__(self, preferences: Preferences, player: Player, backup_folder: Path) -> None:
         super().__init__()
@@ -40,7 +43,9 @@ class MainWindow(QMainWindow):
         self.stack, self.side = LaneStack(self.workspace), SidePanel(self.workspace)
         self.table, self.status = TablePanel(self.workspace), StatusBar(self.workspace, player)
         dock = self._lay_out()
-        self.context = Context(self, self.workspace, self.stack, self.side, dock, self.transport, player)
+        self.analyst, self.reader = Analyst(self.workspace), Jobs(self)
+        parts = self.workspace, self.stack, self.side, dock, self.transport, player, self.analyst, self.reader
+        self.context = Context(self, *parts)
         self.menus = Menus(self, self.context)
         self._connect()
         self._show_title()
@@ -70,12 +75,14 @@ class MainWindow(QMainWindow):
             workspace.document.changed,
             workspace.document.selection_changed,
             workspace.controls.changed,
+            workspace.overlay.changed,
             workspace.timeline.marks_changed,
             self.stack.spectrogram.rescaled,
         ):
             signal.connect(self._render)
         for view in (self.stack, self.side.spectrum, self.status):
             self.renderer.done.connect(view.show_rendered)
+        self.renderer.recording_failed.connect(self.analyst.lose_recording)
         workspace.document.file_changed.connect(self._show_title)
         self.stack.menu_wanted.connect(self.menus.show_popup)
         self.stack.typing_wanted.connect(self._type_value)
@@ -92,19 +99,22 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{document.name.replace('[*]', '[*][*]')}[*] - FormantSketch")
         self.setWindowModified(document.is_modified)
 
-    def open_file(self, path: Path) -> None:
-        self.menus.run(partial(files.open_file, path=path))
+    def open_files(self, paths: Sequence[Path], *, dropped: bool = False) -> None:
+        """The first, and Praat's files with it. Each other sketch or recording gets a window of its own."""
+        first, *others = sorted(paths, key=opening.is_an_overlay)
+        for path in (first, *(other for other in others if opening.is_an_overlay(other))):
+            self.menus.run(partial(opening.open_file, path=path, dropped=dropped))
+        self.more_windows_wanted.emit([other for other in others if not opening.is_an_overlay(other)])
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        first, *others = (Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         event.acceptProposedAction()
         # After the drop has ended, or a question would freeze the file manager that it came from.
-        QTimer.singleShot(0, self, lambda: self.open_file(first))
-        QTimer.singleShot(0, self, lambda: self.more_files_dropped.emit(others))
+        QTimer.singleShot(0, self, lambda: self.open_files(paths, dropped=True))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.context.interrupt()
@@ -113,7 +123,8 @@ class MainWindow(QMainWindow):
             return
         self.workspace.preferences.settings.setValue("geometry", self.saveGeometry())
         self.transport.stop()
-        self.renderer.close()
+        for worker in (self.renderer, self.analyst.jobs, self.reader):
+            worker.close()
         self.autosave.close()
         # An undo stack that is destroyed reports a change, when its listeners are already half gone.
         self.workspace.document.history.blockSignals(True)

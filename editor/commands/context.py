@@ -9,6 +9,8 @@ from editor.dialogs.form import Entry, Form
 from editor.panels.side import SidePanel
 from editor.state.workspace import Workspace
 from editor.views.stack import LaneStack
+from editor.workers.analyst import Analyst
+from editor.workers.jobs import Jobs
 from editor.workers.player import Player
 from editor.workers.transport import Transport
 from synthcore.model.sketch import Sketch
@@ -23,6 +25,8 @@ class Context:
     table: QDockWidget
     transport: Transport
     player: Player
+    analyst: Analyst
+    reader: Jobs
 
     @property
     def sketch(self) -> Sketch:
@@ -33,7 +37,7 @@ class Context:
         """Cancels a drag, and takes a number that was being typed. Returns whether there was a drag."""
         for field in (self.side.inspector.time, self.side.inspector.value, self.stack.markers.name_field):
             field.take()
-        was_dragging = self.stack.cancel_gesture() or self.side.vowels.cancel_gesture()
+        was_dragging = self.stack.gestures.cancel() or self.side.vowels.cancel_gesture()
         self.workspace.document.cancel()
         return was_dragging
 

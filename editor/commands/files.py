@@ -1,4 +1,4 @@
-"""Opening, saving and exporting."""
+"""Saving and exporting."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -13,11 +13,10 @@ from editor.dialogs.prompts import CANCEL, FileType, Role
 from editor.views import figure
 from editor.wording import sentence
 from synthcore.engines.rendering import render
-from synthcore.formats import contents, files
-from synthcore.formats.examples import example
+from synthcore.formats import files
+from synthcore.formats.praat import writing as praat
 from synthcore.formats.table.writer import losses
 from synthcore.model.errors import SynthError
-from synthcore.model.sketch import neutral_vowel
 from synthcore.model.sound import decibels, fitting_gain_db
 
 SKETCH = FileType("Sketch", (files.SKETCH_SUFFIX,))
@@ -25,7 +24,7 @@ TABLE = FileType("Table with tabs", (".txt", ".tsv"))
 CSV = FileType("Table with commas", (".csv",))
 BARE = FileType("Bare table, numbers alone", tuple(files.TABLE_DELIMITERS))
 WAV = FileType("WAV, 16 bit", (files.SOUND_SUFFIX,))
-_READABLE = FileType("Sketches and tables", (files.SKETCH_SUFFIX, *files.TABLE_DELIMITERS))
+_PRAAT_TYPES = [FileType(kind, (f".{kind}",)) for kind in sorted(files.PRAAT_KINDS.values())]
 _FIGURES = [FileType(suffix[1:].upper(), (suffix,)) for suffix in sorted(figure.SUFFIXES)]
 
 
@@ -39,45 +38,8 @@ def may_discard(context: Context) -> bool:
     return answer == "&Discard" or (answer == "&Save" and save(context))
 
 
-def new(context: Context) -> None:
-    if may_discard(context):
-        context.workspace.document.replace(neutral_vowel(), "Untitled")
-
-
 def quit_program() -> None:
     QApplication.closeAllWindows()
-
-
-def choose_and_open(context: Context) -> None:
-    folder = str(context.workspace.preferences.folder)
-    if path := prompts.file_to_open(context.window, folder, [_READABLE, FileType("All files", ("",))]):
-        open_file(context, path)
-
-
-def open_file(context: Context, path: Path) -> None:
-    """A file that cannot be read leaves the open sketch as it is."""
-    try:
-        opened = contents.read(path)
-        was_modified = context.workspace.document.is_modified
-        if not may_discard(context):
-            return None
-        opened = (
-            contents.read(path) if was_modified else opened
-        )  # Saving may just have changed this very file.
-        sketch, notes = opened.as_sketch()
-    except SynthError as error:
-        return prompts.warn(context.window, f"{path.name} cannot be opened.", str(error))
-    own_format = opened.kind == "sketch" and path.suffix.lower() == files.SKETCH_SUFFIX
-    context.workspace.document.replace(sketch, path.name, path.absolute() if own_format else None)
-    context.workspace.preferences.remember(path)
-    if notes:
-        prompts.warn(context.window, f"Not all of {path.name} was read.", _paragraphs(notes))
-    return None
-
-
-def open_example(context: Context, file_name: str) -> None:
-    if may_discard(context):
-        context.workspace.document.replace(files.load(example(file_name)), Path(file_name).stem)
 
 
 def save(context: Context) -> bool:
@@ -86,7 +48,7 @@ def save(context: Context) -> bool:
 
 
 def save_as(context: Context) -> bool:
-    chosen = _choose(context, "Save As", [SKETCH, TABLE, CSV])
+    chosen = choose_target(context, "Save As", [SKETCH, TABLE, CSV])
     return chosen is not None and _save_to(context, chosen[0])
 
 
@@ -98,23 +60,27 @@ def _save_to(context: Context, path: Path) -> bool:
 
 
 def export_table(context: Context) -> None:
-    chosen = _choose(context, "Export Table", [TABLE, CSV, BARE])
-    if chosen and _write_sketch(context, chosen[0], bare=chosen[1] is BARE):
-        _report_export(context, chosen[0])
+    chosen = choose_target(context, "Export Table", [TABLE, CSV, BARE])
+    if chosen and _write_sketch(context, chosen[0], bare=chosen[1] is BARE, asking=chosen[1] is BARE):
+        _report_export(
+            context, chosen[0], "".join(f". {sentence(note)}" for note in losses(context.sketch, bare=False))
+        )
 
 
-def _write_sketch(context: Context, path: Path, *, bare: bool) -> bool:
-    lost = losses(context.sketch, bare=bare) if path.suffix.lower() in files.TABLE_DELIMITERS else ()
+def _write_sketch(context: Context, path: Path, *, bare: bool, asking: bool = True) -> bool:
+    lost = (
+        losses(context.sketch, bare=bare) if asking and path.suffix.lower() in files.TABLE_DELIMITERS else ()
+    )
     answers = {"&Write the Table": Role.AcceptRole, CANCEL: Role.RejectRole}
     if (
         lost
-        and prompts.ask(context.window, "This table cannot hold everything.", _paragraphs(lost), answers)
+        and prompts.ask(context.window, "This table cannot hold everything.", paragraphs(lost), answers)
         == CANCEL
     ):
         return False
-    if written := _written(context, path, lambda: files.write(context.sketch, path, bare=bare)):
+    if done := written(context, path, lambda: files.write(context.sketch, path, bare=bare)):
         context.workspace.preferences.remember(path)
-    return written
+    return done
 
 
 def export_wav(context: Context) -> None:
@@ -126,15 +92,21 @@ def export_wav(context: Context) -> None:
         answers = {CANCEL: Role.RejectRole, f"&Export with {gain}": Role.AcceptRole}
         if prompts.ask(context.window, text, detail, answers) == CANCEL:
             return
-    chosen = _choose(context, "Export WAV", [WAV])
-    if chosen and _written(context, chosen[0], lambda: files.save_sound(sound, chosen[0], fit=True)):
+    chosen = choose_target(context, "Export WAV", [WAV])
+    if chosen and written(context, chosen[0], lambda: files.save_sound(sound, chosen[0], fit=True)):
         _report_export(context, chosen[0], f" with a gain of {gain}" if sound.clips else "")
+
+
+def export_for_praat(context: Context) -> None:
+    chosen = choose_target(context, "Export for Praat", _PRAAT_TYPES)
+    if chosen and written(context, chosen[0], lambda: files.write(context.sketch, chosen[0])):
+        _report_export(context, chosen[0], "".join(f". {note}" for note in praat.losses(chosen[1].title)))
 
 
 def export_figure(context: Context) -> None:
     def accept(**values: Any) -> None:
         settings = figure.FigureSettings(**values)
-        if chosen := _choose(context, "Export Figure", _FIGURES):
+        if chosen := choose_target(context, "Export Figure", _FIGURES):
             figure.export_figure(context.workspace, context.stack, settings, chosen[0])
             _report_export(context, chosen[0])
 
@@ -149,17 +121,20 @@ def export_figure(context: Context) -> None:
     Form(context.window, "Export Figure", entries, accept, about=about).open()
 
 
-def _choose(context: Context, title: str, types: list[FileType]) -> tuple[Path, FileType] | None:
+def choose_target(
+    context: Context, title: str, types: list[FileType], stem: str = ""
+) -> tuple[Path, FileType] | None:
     document, preferences = context.workspace.document, context.workspace.preferences
     name = Path(document.name)
-    stem = name.stem if name.suffix.lower() in _READABLE.suffixes else document.name
+    is_a_type = name.suffix[1:].isalpha() and len(name.suffix) > 3  # Unlike the end of "ba.v2".
+    stem = stem or (name.stem if is_a_type else document.name)
     chosen = prompts.file_to_write(context.window, title, preferences.folder / stem, types)
     if chosen:
         preferences.change(folder=str(chosen[0].parent))
     return chosen
 
 
-def _written(context: Context, path: Path, write: Callable[[], object]) -> bool:
+def written(context: Context, path: Path, write: Callable[[], object]) -> bool:
     try:
         write()
     except SynthError as error:
@@ -175,5 +150,5 @@ def _report_export(context: Context, path: Path, how: str = "") -> None:
     context.workspace.told.emit(f"Exported {path.name}{how}{aside}")
 
 
-def _paragraphs(notes: tuple[str, ...]) -> str:
+def paragraphs(notes: tuple[str, ...]) -> str:
     return "\n\n".join(f"{sentence(note)}." for note in notes)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QPoint, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
 
-from editor.commands import files, table
+from editor.commands import opening, table
 from editor.commands.context import Context
 from editor.commands.table import Command, Menu
 from editor.icons import icon
@@ -15,6 +15,7 @@ from editor.wording import milliseconds
 from synthcore.model.errors import SynthError
 
 _ICON_ALONE = ("undo", "redo", "zoom_in", "zoom_out", "show_all")
+_CHANGING_TEXT = {"play": "Stop", "switch_source": "Recording"}
 
 
 def _without_context(do: Callable[[], None], _: Context) -> None:
@@ -32,6 +33,7 @@ class Menus(QObject):
         for menu in table.MENUS:
             window.menuBar().addMenu(self._menu(menu))
         self.popup = QMenu(window)
+        self._buttons: dict[str, QAction] = {}
         window.addToolBar(self._toolbar())
         workspace = context.workspace
         workspace.preferences.changed.connect(self._assign_keys)
@@ -41,6 +43,7 @@ class Menus(QObject):
             workspace.document.history.indexChanged,
             workspace.document.replaced,
             context.transport.changed,
+            workspace.overlay.changed,
             context.table.visibilityChanged,
         ):
             signal.connect(self._show_state)
@@ -72,7 +75,7 @@ class Menus(QObject):
         paths = preferences.recent_files
         for path in paths:
             title = f"{path.name}  —  {path.parent}".replace("&", "&&")
-            self.recent.addAction(title, partial(self.run, partial(files.open_file, path=path)))
+            self.recent.addAction(title, partial(self.run, partial(opening.open_file, path=path)))
         self.recent.addSeparator()
         self.recent.addAction("Clear the List", lambda: preferences.set_recent_files([])).setEnabled(
             bool(paths)
@@ -83,6 +86,8 @@ class Menus(QObject):
         if command.icon:
             action.setIcon(icon(command.icon))
             action.setIconVisibleInMenu(False)
+        if command.short_title:
+            action.setIconText(command.short_title)
         if command.one_of_several:
             # A group of its own gives it a round mark. Which one is checked follows from the state.
             QActionGroup(self, exclusionPolicy=QActionGroup.ExclusionPolicy.ExclusiveOptional).addAction(
@@ -102,21 +107,27 @@ class Menus(QObject):
                 self._fill(menu, (item.id if item else None,))
         return menu
 
-    def _fill(self, holder: QMenu | QToolBar, names: tuple[str | None, ...]) -> None:
+    def _fill(self, holder: QMenu, names: tuple[str | None, ...]) -> None:
         for name in names:
             holder.addAction(self.actions[name]) if name else holder.addSeparator()
 
     def _toolbar(self) -> QToolBar:
-        bar = QToolBar("Tools", movable=False, iconSize=QSize(18, 18))
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar = QToolBar("Tools", movable=False)
         bar.toggleViewAction().setVisible(False)
-        self._fill(bar, table.TOOLBAR)
-        for name in filter(None, table.TOOLBAR):
-            button = bar.widgetForAction(self.actions[name])
-            if isinstance(button, QToolButton) and name in _ICON_ALONE:
-                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
-            elif name == "play":
-                button.setFixedWidth(bar.fontMetrics().horizontalAdvance("Stop") + 44)
+        for name in table.TOOLBAR:
+            if name is None:
+                bar.addSeparator()
+                continue
+            # As a widget of its own, a button can hide while its menu entry stays.
+            button = QToolButton(autoRaise=True)
+            button.setDefaultAction(self.actions[name])
+            button.setIconSize(QSize(16, 16))
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            if name not in _ICON_ALONE:
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+            if widest := _CHANGING_TEXT.get(name):
+                button.setFixedWidth(bar.fontMetrics().horizontalAdvance(widest) + 38)
+            self._buttons[name] = bar.addWidget(button)
         return bar
 
     def _assign_keys(self) -> None:
@@ -142,4 +153,9 @@ class Menus(QObject):
         playing = context.transport.is_playing
         actions["play"].setIcon(icon("stop" if playing else "play"))
         actions["play"].setIconText("Stop" if playing else "Play")
+        actions["switch_source"].setIconText(
+            "Recording" if context.workspace.overlay.plays_recording else "Synthesis"
+        )
+        for name in table.WITH_A_RECORDING:
+            self._buttons[name].setVisible(context.workspace.overlay.recording is not None)
         actions["duration"].setIconText(milliseconds(context.sketch.duration))

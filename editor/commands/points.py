@@ -51,8 +51,7 @@ def _to_change(context: Context) -> tuple[Sketch, Points]:
 
 
 def _all_in(context: Context, names: list[str]) -> Points:
-    span = context.workspace.timeline.selection or (0, context.sketch.duration)
-    return edits.points_between(context.sketch, names, *span)
+    return edits.points_between(context.sketch, names, *context.workspace.span)
 
 
 def select_all(context: Context) -> None:

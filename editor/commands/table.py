@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from editor.commands import files, points, sketch, view
+from editor.commands import files, opening, points, recording, sketch, view
 from editor.commands.context import Context
 from editor.dialogs import help as pages
 from editor.state.controls import Tool
+from editor.state.overlay import PICTURES
 from editor.theme import THEMES
 from synthcore.analysis.spectrum import NARROW_BAND, WIDE_BAND
 from synthcore.formats.examples import EXAMPLES
@@ -30,6 +31,8 @@ class Command:
     """The keys while "Praat Keys" is on, where they differ."""
     during_drag: bool = False
     """Any other command cancels a drag before it runs."""
+    short_title: str = ""
+    """For the toolbar."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,7 @@ def _tool(tool: Tool, title: str, key: str) -> Command:
         tool.value,
         lambda c: c.workspace.controls.tool is tool,
         one_of_several=True,
+        short_title=tool.value.title(),
     )
 
 
@@ -76,6 +80,17 @@ def _hear(part: str, title: str, *muted: str) -> Command:
         title,
         partial(view.mute_levels, names=frozenset(muted)),
         checked=lambda c: view.muted_levels(c) == set(muted),
+        one_of_several=True,
+    )
+
+
+def _picture(picture: str, title: str, number: int) -> Command:
+    return Command(
+        f"picture_{picture}",
+        f"Spectrogram: {title}",
+        partial(recording.show_picture, picture=picture),
+        (f"F{number + 4}",),
+        checked=lambda c: c.workspace.overlay.shown_picture == picture,
         one_of_several=True,
     )
 
@@ -129,8 +144,8 @@ _ZOOM_IN, _ZOOM_OUT = ("Ctrl++", "Ctrl+="), ("Ctrl+-",)
 # fmt: off
 MENUS = (
     Menu("&File", (
-        Command("new", "&New", files.new, ("Ctrl+N",), praat_keys=("Ctrl+Shift+N",)),
-        Command("open", "&Open…", files.choose_and_open, ("Ctrl+O",), praat_keys=("Ctrl+Shift+O",)),
+        Command("new", "&New", opening.new, ("Ctrl+N",), praat_keys=("Ctrl+Shift+N",)),
+        Command("open", "&Open…", opening.choose_and_open, ("Ctrl+O",), praat_keys=("Ctrl+Shift+O",)),
         RECENT,
         None,
         Command("save", "&Save", files.save, ("Ctrl+S",)),
@@ -138,6 +153,7 @@ MENUS = (
         None,
         Command("export_table", "Export &Table…", files.export_table, ("Ctrl+Shift+T",), "export"),
         Command("export_wav", "Export &WAV…", files.export_wav, ("Ctrl+E",), "export"),
+        Command("export_praat", "Export for &Praat…", files.export_for_praat),
         Command("export_figure", "Export &Figure…", files.export_figure),
         None,
         Command("close", "&Close", lambda c: c.window.close(), ("Ctrl+W",)),
@@ -194,6 +210,27 @@ MENUS = (
         None,
         Command("settings", "&Settings: Rate, Timing, Seed…", sketch.settings),
     )),
+    Menu("&Recording", (
+        Command("open_recording", "&Open a Recording…", partial(recording.open_recording, keep_sketch=False)),
+        Command("overlay_recording", "O&verlay a Recording on This Sketch…", partial(recording.open_recording, keep_sketch=True)),
+        Command("overlay_praat", "Overlay a TextGrid, &Pitch or Formant File…", recording.overlay_praat_file),
+        Command("record", "&Record…", recording.record, ("Ctrl+R",)),
+        Command("choose_part", "Choose Another Part…", recording.choose_part),
+        None,
+        Command("take", "&Take from Recording…", recording.take_tracks, ("T",)),
+        Command("boundaries", "Boundaries to Mar&kers…", recording.boundaries_as_markers),
+        Command("slide", "S&lide in Time", recording.slide_tool, ("G",), "slide", lambda c: c.workspace.controls.tool is Tool.SLIDE, one_of_several=True, short_title="Slide"),
+        None,
+        Command("switch_source", "&Hear Recording or Synthesis", recording.switch_source, ("A",), "compare", during_drag=True),
+        *(_picture(picture, title, number) for number, (picture, title) in enumerate(PICTURES.items(), 1)),
+        _switch("show_dots", "Show the Measured &Dots", "D"),
+        _switch("snap_to_dots", "Snap to the Dots"),
+        None,
+        Command("recording_settings", "&Settings: Ceiling, Pitch Range, Channel…", recording.settings),
+        Command("measure_again", "Measure Again", lambda c: c.analyst.measure_again()),
+        Command("find_recording", "&Find the Recording…", opening.find_recording),
+        Command("remove_recording", "Remove the Recording", recording.remove),
+    )),
     Menu("&Listen", (
         Command("play", "&Play", view.play_or_stop, ("Space", "Tab"), "play", during_drag=True),
         Command("play_all", "Play &All", lambda c: c.transport.play_part(0, c.sketch.duration), ("Shift+Space",), during_drag=True),
@@ -223,7 +260,7 @@ MENUS = (
         Menu("T&heme", tuple(_choice("theme", name, f"&{name.title()}") for name in THEMES)),
     )),
     Menu("E&xamples", tuple(
-        Command(f"example_{name}", title, partial(files.open_example, file_name=name)) for title, name in EXAMPLES.items()
+        Command(f"example_{name}", title, partial(opening.open_example, file_name=name)) for title, name in EXAMPLES.items()
     )),
     Menu("&Help", (
         Command("keys", "Mouse and &Keys", _show_keys, ("F1",)),
@@ -233,15 +270,16 @@ MENUS = (
 )
 
 TOOLBAR = (
-    "play", "loop", None, "undo", "redo", None, "pointer", "box", "pencil", None,
+    "play", "switch_source", "loop", None, "undo", "redo", None, "pointer", "box", "pencil", "slide", None,
     "zoom_in", "zoom_out", "show_all", None, "duration", "table", None, "export_table", "export_wav",
 )
+WITH_A_RECORDING = ("switch_source", "slide")
 
 # The parts of the right-click menu.
 FOR_POINTS = (
     "type_value", "delete", None, "cut", "copy", "paste", None,
     "make_step", "ease_exponential", "ease_s", "simplify", "scale_points",
 )
-FOR_TIME = (None, "play", "zoom_selection", "stretch", "delete_time", "crop")
+FOR_TIME = (None, "play", "take", "zoom_selection", "stretch", "delete_time", "crop")
 FOR_THE_REST = (None, "insert_time", "show_all")
 # fmt: on

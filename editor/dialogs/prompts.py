@@ -60,7 +60,9 @@ def file_to_write(
     if not name:
         return None
     path, kind = Path(name), by_filter.get(chosen, types[0])
-    if fitting := [other for other in (kind, *types) if path.suffix.lower() in other.suffixes]:
+    if fitting := [
+        other for other in (kind, *types) if path.suffix.lower() in map(str.lower, other.suffixes)
+    ]:
         return path, fitting[0]
     path = path.with_name(path.name + kind.suffixes[0])
     # The dialog has only checked the name as it was typed.

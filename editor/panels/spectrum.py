@@ -8,6 +8,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
 from editor.panels.plot import SidePlot
 from editor.state.workspace import Workspace
+from editor.theme import translucent
 from editor.views.frame import ticks
 from editor.views.lane import small_font
 from editor.wording import milliseconds
@@ -18,7 +19,8 @@ from synthcore.model.parameters import FORMANTS
 class SpectrumPanel(SidePlot):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Frequency (Hz)", "Level (dB)")
-        self.curve = pg.PlotCurveItem(antialias=True)
+        self.recording_curve, self.curve = (pg.PlotCurveItem(antialias=True) for _ in range(2))
+        self.plot.addItem(self.recording_curve)
         self.plot.addItem(self.curve)
         self._rendered: Rendered | None = None
         self._range = (0.0, 0.0, 0.0)
@@ -27,6 +29,9 @@ class SpectrumPanel(SidePlot):
     def restyle(self) -> None:
         super().restyle()
         self.curve.setPen(self.theme.ink, width=1)
+        self.recording_curve.setPen(translucent(self.theme.faint, 150), width=1)
+        self.recording_curve.setBrush(translucent(self.theme.faint, 60))
+        self.recording_curve.setFillLevel(-200)
 
     def show_rendered(self, rendered: Rendered) -> None:
         self._rendered = rendered
@@ -41,6 +46,7 @@ class SpectrumPanel(SidePlot):
             self.plot.getAxis("bottom").setTicks([ticks(0, wanted[0], 200, 40)])
             self.plot.getAxis("left").setTicks([ticks(*wanted[1:], 120, 25)])
         self.curve.setData(hz, level)
+        self.recording_curve.setData(*(rendered.recorded.spectrum if rendered.recorded else ([], [])))
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         if not self._rendered:
@@ -48,7 +54,9 @@ class SpectrumPanel(SidePlot):
         request, box = self._rendered.request, self.plot.vb.sceneBoundingRect()
         painter.setFont(small_font(self.font()))
         painter.setPen(self.theme.faint)
-        caption = f"at {milliseconds(request.slice_time)}"
+        caption = (
+            "grey: recording · " if self._rendered.recorded else ""
+        ) + f"at {milliseconds(request.slice_time)}"
         painter.drawText(QRectF(box.left(), 1, box.width(), 16), Qt.AlignmentFlag.AlignRight, caption)
         for name in FORMANTS:
             hz = request.sketch.tracks[name].at(request.slice_time)

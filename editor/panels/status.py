@@ -3,10 +3,11 @@
 from html import escape
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QStatusBar
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QWidget
 
-from editor.state.workspace import Workspace
-from editor.widgets import Note
+from editor.icons import icon
+from editor.state.workspace import Activity, Workspace
+from editor.widgets import Note, small_button
 from editor.wording import in_decibels, sentence
 from editor.workers.player import Player
 from editor.workers.renderer import Rendered
@@ -15,6 +16,31 @@ from synthcore.model.sound import decibels
 
 _IDLE_HINT = "Drag a point or a line · double-click adds a point · Space plays"
 _READING_MS_A_LETTER = 60
+
+
+class Activities(QWidget):
+    """The newest piece of long work, with its progress and a way to cancel it."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._running: dict[object, Activity] = {}
+        self.label, self.bar = Note(), QProgressBar(textVisible=False)
+        self.bar.setFixedSize(110, 12)
+        self.cancel = small_button(icon("cancel"), "Cancel")
+        self.cancel.setFixedSize(18, 16)
+        self.cancel.clicked.connect(lambda: list(self._running.values())[-1].cancel())
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.label, self.bar, self.cancel):
+            layout.addWidget(widget)
+        workspace.busy.connect(self._follow)
+
+    def _follow(self, who: object, activity: Activity | None) -> None:
+        self._running = {key: value for key, value in (self._running | {who: activity}).items() if value}
+        self.setVisible(bool(self._running))
+        for shown in list(self._running.values())[-1:]:
+            self.label.say(shown.label)
+            self.bar.setValue(round(100 * shown.progress))
 
 
 class StatusBar(QStatusBar):
@@ -33,6 +59,9 @@ class StatusBar(QStatusBar):
         for note in (self.readout, self.hint, self.muted, self.audio, self.peak):
             note.setContentsMargins(6, 0, 6, 0)
             self.addPermanentWidget(note, note is self.hint)
+        self.activities = Activities(workspace)
+        self.insertPermanentWidget(2, self.activities)
+        self.activities.hide()
         self._message_timer.timeout.connect(self._end_message)
         workspace.pointed.connect(self._point)
         workspace.told.connect(self.tell)

@@ -46,6 +46,7 @@ class VowelPlane(SidePlot):
             workspace.document.changed,
             workspace.document.selection_changed,
             workspace.timeline.marks_changed,
+            workspace.timeline.view_changed,
         ):
             signal.connect(self._follow)
         self._fit()
@@ -90,6 +91,11 @@ class VowelPlane(SidePlot):
         if self.isVisible():
             sketch = self.workspace.sketch
             times = row_times(sketch.tracks["F1"], sketch.tracks["F2"])
+            start, end = self.workspace.timeline.selection or (
+                self.workspace.timeline.start,
+                self.workspace.timeline.end,
+            )
+            times = np.concatenate([[start], times[(times > start) & (times < end)], [end]])
             times = times[:: 1 + len(times) // 400]
             self.path.setData(column(sketch.tracks["F2"], times), column(sketch.tracks["F1"], times))
 

@@ -17,6 +17,7 @@ class Tool(Enum):
     POINTER = "pointer"
     BOX = "box"
     PENCIL = "pencil"
+    SLIDE = "slide"
 
 
 class Controls(QObject):
@@ -62,5 +63,6 @@ class Controls(QObject):
 
     def reset(self) -> None:
         self.current = None
+        self.tool = Tool.POINTER if self.tool is Tool.SLIDE else self.tool
         self.flags = dict.fromkeys(self.flags, frozenset())
         self.changed.emit()

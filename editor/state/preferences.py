@@ -23,6 +23,8 @@ class Options:
     play_after_edit: bool = True
     praat_keys: bool = False
     snap_to_points: bool = True
+    snap_to_dots: bool = True
+    show_dots: bool = True
     grid_ms: float = 0.0
     decibels: bool = False
     window_ms: float = WIDE_BAND * 1000

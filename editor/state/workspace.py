@@ -1,17 +1,36 @@
 """The parts of one window's state, and the few rules between them."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
 from PySide6.QtCore import QObject, Signal
 
 from editor.state.controls import Controls
 from editor.state.document import Document
+from editor.state.overlay import Overlay
 from editor.state.preferences import Preferences
 from editor.state.timeline import Timeline
 from synthcore.model.edits.points import Points, time_span
 from synthcore.model.errors import SynthError
+from synthcore.model.reference import Contour
 from synthcore.model.sketch import Sketch
+
+_NO_DOTS: Mapping[str, Contour] = {}
+
+
+@dataclass(frozen=True)
+class Activity:
+    """Long work that the status bar shows."""
+
+    label: str
+    progress: float
+    cancel: Callable[[], None]
 
 
 class Workspace(QObject):
+    busy = Signal(object, object)
+    """Who is, and the `Activity`; None once it has ended."""
+    play_wanted = Signal()
     told = Signal(str)
     """What has just been done."""
     refused = Signal(str)
@@ -25,6 +44,7 @@ class Workspace(QObject):
         self.document = Document(sketch, self)
         self.timeline = Timeline(sketch.duration, self)
         self.controls = Controls(self)
+        self.overlay = Overlay(self)
         self.document.changed.connect(self._follow_duration)
         self.document.replaced.connect(self._start_afresh)
         self.document.settled.connect(self._deselect_what_is_fixed)
@@ -46,6 +66,15 @@ class Workspace(QObject):
         loudest = level.times[level.values == level.highest]
         middle = float(loudest[0] + loudest[-1]) / 2 if len(level) > 1 else self.sketch.duration / 2
         return middle if level.at(middle) == level.highest else float(loudest[0])
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The selected time, else all of it."""
+        return self.timeline.selection or (0.0, self.document.settled_sketch.duration)
+
+    @property
+    def dots(self) -> Mapping[str, Contour]:
+        return self.overlay.dots(self.sketch) if self.preferences.now.show_dots else _NO_DOTS
 
     def edit(self, label: str, sketch: Sketch, points: Points | None = None, *, merge: bool = False) -> None:
         self.document.preview(sketch, points)

@@ -69,6 +69,8 @@ def _lanes(
     workspace.controls.set_flagged("hidden", shown.controls.flags["hidden"])
     workspace.controls.set_flagged("locked", frozenset(() if settings.points else PARAMETERS))
     stack = LaneStack(workspace)
+    workspace.overlay.picture = shown.overlay.picture
+    workspace.overlay.update(**vars(shown.overlay.material))
     try:
         for lane, twin in zip(stack.lanes, on_screen.lanes, strict=True):
             lane.low, lane.high, lane.is_figure = twin.low, twin.high, True
@@ -89,6 +91,12 @@ def _weights(stack: LaneStack, on_screen: LaneStack, content: str, markers: bool
     """Each lane's share of the height; 0 for one that has a fixed height."""
     weights: dict[Lane, int] = {stack.markers: 0} if markers else {}
     weights |= {} if content == "spectrogram" else {stack.waveform: WAVEFORM_WEIGHT + 20}
+    weights |= {} if on_screen.tiers.isHidden() else {stack.tiers: 0}
+    weights |= (
+        {}
+        if on_screen.upper_spectrogram.isHidden()
+        else {stack.upper_spectrogram: stack.spectrogram.spec.weight}
+    )
     weights[stack.spectrogram] = stack.spectrogram.spec.weight
     for fold, twin in zip(stack.folds, on_screen.folds, strict=True):
         if content == "all" and not twin.folded:

@@ -1,5 +1,6 @@
 """What happens between a press and a release. A gesture previews its edit, and is one undo step."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -53,10 +54,11 @@ class Snapper:
         targets = [np.array([0, sketch.duration, *also])]
         if self._options.snap_to_points:
             targets.append(np.array([marker.time for marker in sketch.markers]))
+            targets += [ends for tier in workspace.overlay.tiers(sketch) for ends in (tier.starts, tier.ends)]
             for name, track in sketch.tracks.items():
                 if not workspace.controls.has(name, "hidden"):
                     targets.append(np.delete(track.times, moving[name]) if name in moving else track.times)
-        self._targets = np.sort(np.concatenate(targets))
+        self._targets = np.sort(np.concatenate(targets)).clip(0, workspace.timeline.duration)
 
     def time(self, x: float) -> float:
         frame = self._lane.frame
@@ -84,6 +86,21 @@ class SelectTime(Gesture):
 
     def move(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> None:
         self.workspace.timeline.select(self._anchor, self._snapper.time(position.x()))
+
+
+class SlideRecording(Gesture):
+    label = "Slide Recording"
+    pushes_edges = False
+
+    def __init__(self, lane: "Lane", origin: QPointF) -> None:
+        super().__init__(lane, origin)
+        self._sketch = self.workspace.sketch
+
+    def move(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> None:
+        shift = round((self.origin.x() - position.x()) * self.lane.frame.seconds_per_pixel, 5)
+        if link := self._sketch.recording and self._sketch.recording.shifted(shift):
+            self.workspace.document.preview(replace(self._sketch, recording=link))
+            self.workspace.pointed.emit(f"Moved by {milliseconds(-shift)}", "Esc cancels")
 
 
 class DragMarker(Gesture):

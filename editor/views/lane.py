@@ -4,10 +4,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QFont, QMouseEvent, QPainter, QPen, QResizeEvent, QWheelEvent
 
+from editor.state.controls import Tool
 from editor.state.workspace import Workspace
 from editor.theme import Theme, theme_of, translucent
 from editor.views.frame import Frame, ticks
-from editor.views.gestures import Gesture, SelectTime
+from editor.views.gestures import Gesture, SelectTime, SlideRecording
 from editor.wording import milliseconds
 
 LEFT, RIGHT = 66, 60
@@ -24,8 +25,8 @@ def small_font(base: QFont, *, bold: bool = False) -> QFont:
 class Lane(pg.GraphicsView):  # type: ignore[misc]
     """pyqtgraph draws the axis and the sound. What the mouse handles is drawn over it, in pixels."""
 
-    gesture_began = Signal(object, object)
-    """The lane and its `Gesture`. The stack drives it from there on, since it may leave the lane."""
+    gesture_began = Signal(object)
+    """A `GestureDriver` takes the `Gesture` from there on."""
     dragged = Signal(object)
     released = Signal()
     menu_wanted = Signal(object, object)
@@ -58,6 +59,7 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         self.timeline.marks_changed.connect(self.redraw)
         self.timeline.playhead_moved.connect(self._move_playhead)
         workspace.document.changed.connect(self._follow_markers)
+        workspace.overlay.changed.connect(self.redraw)
         self._built = True
 
     @property
@@ -113,6 +115,8 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         pass
 
     def press(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
+        if self.workspace.controls.tool is Tool.SLIDE and self.workspace.sketch.recording:
+            return SlideRecording(self, position)
         return SelectTime(self, position, modifiers)
 
     def double_click(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
@@ -120,7 +124,10 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
 
     def hover(self, position: QPointF | None) -> None:
         where = milliseconds(self.frame.round_time(position.x())) if position else ""
-        self.workspace.pointed.emit(where, "Click sets the cursor · drag selects time" if position else "")
+        slides = self.workspace.controls.tool is Tool.SLIDE
+        hint = "Drag slides the recording in time" if slides else "Click sets the cursor · drag selects time"
+        self.viewport().setCursor(Qt.CursorShape.SizeHorCursor if slides else Qt.CursorShape.ArrowCursor)
+        self.workspace.pointed.emit(where, hint if position else "")
 
     def zoom_range(self, factor: float) -> None:
         pass
@@ -169,8 +176,9 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
                 painter.drawLine(QLineF(float(frame.x(time)), 0, float(frame.x(time)), self.height()))
 
     def _follow_markers(self) -> None:
-        if self._marks != self.workspace.sketch.markers:
-            self._marks = self.workspace.sketch.markers
+        marks = self.workspace.sketch.markers, self.workspace.sketch.recording
+        if self._marks != marks:
+            self._marks = marks
             self.redraw()
 
     def _move_playhead(self) -> None:
@@ -195,11 +203,11 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
             self.parentWidget().setFocus()
-            self.gesture_began.emit(self, self.press(event.position(), event.modifiers()))
+            self.gesture_began.emit(self.press(event.position(), event.modifiers()))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self.gesture_began.emit(self, self.double_click(event.position(), event.modifiers()))
+            self.gesture_began.emit(self.double_click(event.position(), event.modifiers()))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if event.buttons() & Qt.MouseButton.LeftButton:

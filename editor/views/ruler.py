@@ -7,14 +7,15 @@ from PySide6.QtGui import QFontMetrics, QPainter
 from editor.state.workspace import Workspace
 from editor.views.frame import Frame, ticks
 from editor.views.lane import Lane, small_font
-from editor.wording import milliseconds, plain
+from editor.wording import plain
 
 
 class Ruler(Lane):
     MARGIN = 0
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, *, in_seconds: bool = False) -> None:
         super().__init__(workspace)
+        self._unit, self._scale = ("s", 1) if in_seconds else ("ms", 1000)
         self.setFixedHeight(22)
         self.timeline.marks_changed.connect(self._label_ticks)
 
@@ -22,7 +23,7 @@ class Ruler(Lane):
         return super()._make_axis(side)
 
     def _place_axis(self, rect: QRectF) -> None:
-        start, end = self.timeline.start * 1000, self.timeline.end * 1000
+        start, end = self.timeline.start * self._scale, self.timeline.end * self._scale
         self.axis.setHeight(rect.height())
         self.axis.setGeometry(rect.adjusted(0, 1, 0, 1))
         self.axis.setRange(start, end)
@@ -32,14 +33,18 @@ class Ruler(Lane):
         """A number that the badge would cover, even in part, is left out."""
         frame, badge = self.frame, self._badge()
 
-        def is_covered(ms: float, text: str) -> bool:
+        def is_covered(time: float, text: str) -> bool:
             reach = self.fontMetrics().horizontalAdvance(text) / 2 + 3
-            if frame.x(ms / 1000) - reach < frame.rect.left() - 12:  # It would run into the axis's name.
+            if (
+                frame.x(time / self._scale) - reach < frame.rect.left() - 12
+            ):  # It would run into the axis's name.
                 return True
-            return bool(badge and badge[0].left() - reach < frame.x(ms / 1000) < badge[0].right() + reach)
+            return bool(
+                badge and badge[0].left() - reach < frame.x(time / self._scale) < badge[0].right() + reach
+            )
 
-        marks = ticks(frame.start * 1000, frame.end * 1000, frame.rect.width(), 70)
-        self.axis.setTicks([[(ms, "" if is_covered(ms, text) else text) for ms, text in marks]])
+        marks = ticks(frame.start * self._scale, frame.end * self._scale, frame.rect.width(), 70)
+        self.axis.setTicks([[(time, "" if is_covered(time, text) else text) for time, text in marks]])
 
     def _badge(self) -> tuple[QRectF, str] | None:
         frame, timeline = self.frame, self.timeline
@@ -48,9 +53,12 @@ class Ruler(Lane):
         start, end = timeline.selection or (timeline.cursor, timeline.cursor)
         if end < frame.start or start > frame.end:
             return None
-        text = milliseconds(start)
+        first, last, length = (
+            plain(time * self._scale, 3 if self._scale == 1 else 2) for time in (start, end, end - start)
+        )
+        text = f"{first} {self._unit}"
         if timeline.selection:
-            text = f"{plain(start * 1000, 2)} to {milliseconds(end)} ({milliseconds(end - start)})"
+            text = f"{first} to {last} {self._unit} ({length} {self._unit})"
         width = QFontMetrics(small_font(self.font())).horizontalAdvance(text) + 12
         middle = float(frame.x([start, end]).clip(frame.rect.left(), frame.rect.right()).mean())
         return QRectF(
@@ -63,7 +71,9 @@ class Ruler(Lane):
     def paint_content(self, painter: QPainter, frame: Frame) -> None:
         painter.setPen(self.theme.ink)
         painter.fillRect(QRectF(0, 4, frame.rect.left() - 6, self.height()), self.theme.ground)
-        painter.drawText(QRectF(3, 3, 60, self.height() - 3), Qt.AlignmentFlag.AlignVCenter, "Time (ms)")
+        painter.drawText(
+            QRectF(3, 3, 60, self.height() - 3), Qt.AlignmentFlag.AlignVCenter, f"Time ({self._unit})"
+        )
         if badge := self._badge():
             painter.fillRect(badge[0], self.theme.accent)
             painter.setPen(self.theme.ground)

@@ -3,28 +3,41 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QRectF, Signal
+from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QImage, QPainter, qRgb
 
 from editor.state.workspace import Workspace
+from editor.views.frame import Frame
 from editor.views.lane_specs import FORMANT_LANE
 from editor.views.track_lane import TrackLane
+from editor.views.track_painter import paint_tag
 from editor.workers.renderer import Rendered
-from synthcore.analysis.spectrum import SpectrogramSettings
+from synthcore.analysis.spectrum import DIFFERENCE_DB, SpectrogramSettings
 
 _GAMMA = 1.6
 """Weak parts are drawn fainter than in proportion, so that the formants stand out from their skirts."""
+_RECORDING_STRONGER, _SYNTHESIS_STRONGER = (226, 118, 96), (108, 146, 216)
+_CAPTIONS = {
+    "recording": "Recording",
+    "synthesis": "Synthesis",
+    "difference": f"Red: the recording is stronger. Blue: the synthesis. Full colour is {DIFFERENCE_DB:g} dB",
+}
 
 
 class SpectrogramLane(TrackLane):
     rescaled = Signal()
     """The picture that is wanted has changed."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, below: "SpectrogramLane | None" = None) -> None:
+        """With `below`, it shows the recording above that lane, and shares its range."""
         super().__init__(workspace, FORMANT_LANE)
+        self._is_upper, self._twin = below is not None, below
+        if below:
+            below._twin = self
         self._rendered: Rendered | None = None
         self._image = QImage()
         self._greys: list[int] = []
+        self._diverging: list[int] = []
         self._preferred_ceiling = workspace.preferences.now.ceiling_hz
 
     @property
@@ -52,6 +65,11 @@ class SpectrogramLane(TrackLane):
             self.set_range(0.0, ceiling)
         self.rescaled.emit()
 
+    def set_range(self, low: float, high: float) -> None:
+        super().set_range(low, high)
+        if self._twin and self._twin.high != high:
+            self._twin.set_range(low, high)
+
     def rescale(self) -> None:
         super().rescale()
         self.rescaled.emit()
@@ -65,16 +83,33 @@ class SpectrogramLane(TrackLane):
         self._greys = [
             qRgb(*grey) for grey in (blank + strength * (full - blank)).round().astype(int).tolist()
         ]
+        ends = np.array([_SYNTHESIS_STRONGER] * 128 + [_RECORDING_STRONGER] * 128)
+        shades = blank + np.abs(np.linspace(-1, 1, 256))[:, None] * (ends - blank)
+        self._diverging = [qRgb(*shade) for shade in shades.round().astype(int).tolist()]
         if self._rendered:
             self.show_rendered(self._rendered)
 
     def show_rendered(self, rendered: Rendered) -> None:
         """In the screen's own format and way up, it paints ten times as fast as pyqtgraph's image item."""
-        rows = np.ascontiguousarray(rendered.picture[::-1])
+        picture, kind = rendered.picture, rendered.request.picture
+        if self._is_upper:
+            if kind != "both" or not rendered.recorded:
+                return
+            picture = rendered.recorded.picture
+        rows = np.ascontiguousarray(picture[::-1])
         image = QImage(rows.data, rows.shape[1], rows.shape[0], rows.shape[1], QImage.Format.Format_Indexed8)
-        image.setColorTable(self._greys)
+        image.setColorTable(self._diverging if kind == "difference" and rendered.recorded else self._greys)
         self._rendered, self._image = rendered, image.convertToFormat(QImage.Format.Format_RGB32)
         self.redraw()
+
+    def paint_content(self, painter: QPainter, frame: Frame) -> None:
+        super().paint_content(painter, frame)
+        if self._rendered and self._rendered.recorded:
+            kind = self._rendered.request.picture
+            caption = _CAPTIONS[("recording" if self._is_upper else "synthesis") if kind == "both" else kind]
+            paint_tag(
+                painter, frame.rect.topLeft() + QPointF(-4, 20), caption, QRectF(self.rect()), self.theme
+            )
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         super().drawBackground(painter, rect)

@@ -163,6 +163,14 @@ def _stamp(radius: float, fill: int, rim: int, rim_width: float, ratio: float) -
     return pixmap
 
 
+def clear_layer(frame: Frame, ratio: float) -> QPixmap:
+    """A transparent picture that covers a lane's plot, for what need not be painted anew each time."""
+    layer = QPixmap(round((frame.rect.right() + 10) * ratio), round((frame.rect.bottom() + 9) * ratio))
+    layer.setDevicePixelRatio(ratio)
+    layer.fill(Qt.GlobalColor.transparent)
+    return layer
+
+
 def spread(wanted: list[float], gap: float, top: float, bottom: float) -> list[float]:
     """Places for labels, each as near to where it is wanted as the others allow."""
     order = np.argsort(wanted, kind="stable")

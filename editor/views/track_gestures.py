@@ -61,7 +61,7 @@ class DragPoints(_OnTrack):
             self._snapper = self._snapper or Snapper(self.lane, self.before, self.points, (self.time,))
             shift = self._snapper.time(target.x()) - self.time
         if not modifiers & CONTROL and abs(target.y() - float(self.lane.frame.y(self.value))) >= 1:
-            value = self.lane.frame.round_value(target.y())
+            value = self.lane.value_at(self.name, self.time + shift, target.y())
         values = {name: self._moved(name, value) for name in self.points if name in self.lane.names}
         edited = move_points(self.before, self.points, shift, values if value != self.value else None)
         self.workspace.document.preview(edited, self.points)

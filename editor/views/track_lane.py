@@ -21,7 +21,7 @@ from synthcore.model.edits.points import Points, add_point
 from synthcore.model.parameters import PARAMETERS, in_group
 from synthcore.model.track import Indices
 
-_POINT_REACH, _LINE_REACH = 9.0, 5.0
+_POINT_REACH, _LINE_REACH, _DOT_REACH = 9.0, 5.0, 6.0
 """How near, in pixels, a press must be."""
 _LOWEST_DB = -50.0
 
@@ -42,6 +42,8 @@ class TrackLane(Lane):
         document.settled.connect(self._keep_in_range)
         document.replaced.connect(self.fit_range)
         workspace.controls.changed.connect(self.redraw)
+        workspace.overlay.changed.connect(self._keep_in_range)
+        workspace.preferences.changed.connect(self.redraw)
         workspace.preferences.changed.connect(self.follow_preferences)
 
     def siblings(self) -> list["TrackLane"]:
@@ -92,9 +94,11 @@ class TrackLane(Lane):
 
     def _value_extremes(self) -> tuple[float, float]:
         tracks = [self.workspace.sketch.tracks[name] for name in self.names]
-        return min(track.lowest for track in tracks), min(
-            self.ceiling, max(track.highest for track in tracks)
-        )
+        values = [extreme for track in tracks for extreme in (track.lowest, track.highest)]
+        for name in self.names if self.spec.group != "formant" else ():
+            if (dots := self.workspace.dots.get(name)) and len(dots.values):
+                values += np.percentile(dots.values, [4, 96]).tolist()  # A tracker's slips may stay outside.
+        return min(values), min(self.ceiling, max(values))
 
     def _keep_in_range(self) -> None:
         """The range grows to hold an edit. It shrinks only when far too wide, since the lines then jump."""
@@ -114,6 +118,7 @@ class TrackLane(Lane):
         document = self.workspace.document
         sources = document.sketch.tracks, document.settled_sketch.tracks, document.points
         shown: list[object] = [source.get(name) for source in sources for name in self.names]
+        shown += [self.workspace.dots] * (self.spec.group == "level")  # They follow the relative amplitudes.
         if not self._shown or any(map(operator.is_not, shown, self._shown)):
             self._shown = shown
             self.tracks.hit = None
@@ -127,6 +132,18 @@ class TrackLane(Lane):
         self.redraw()
 
     # The mouse.
+
+    def value_at(self, name: str, time: float, y: float) -> float:
+        """The measurement at that time if it lies near that height, else the value there."""
+        frame, dots = self.frame, self.workspace.dots.get(name)
+        if dots and len(dots.times) and self.workspace.preferences.now.snap_to_dots:
+            nearest = np.abs(dots.times - time).argmin()
+            in_reach = abs(dots.times[nearest] - time) <= max(
+                _DOT_REACH * frame.seconds_per_pixel, min(dots.step, 0.02)
+            )
+            if in_reach and abs(frame.y(dots.values[nearest]) - y) <= _DOT_REACH:
+                return round(float(dots.values[nearest]), PARAMETERS[name].decimals)
+        return frame.round_value(y)
 
     def points_in(self, box: QRectF) -> Points:
         return {name: self.tracks.shape(name, self.frame).points_in(box) for name in self._editable}
@@ -161,7 +178,7 @@ class TrackLane(Lane):
         return Hit(current if current in shapes else name, "space")
 
     def hover(self, position: QPointF | None) -> None:
-        hit = self.hit_at(position) if position else None
+        hit = self.hit_at(position) if position and self.workspace.controls.tool is not Tool.SLIDE else None
         if hit != self.tracks.hit:
             self.tracks.hit = hit
             self.redraw()
@@ -189,6 +206,8 @@ class TrackLane(Lane):
     def press(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
         hit, controls = self.hit_at(position), self.workspace.controls
         self._marks_before_click = self.timeline.cursor, self.timeline.selection
+        if controls.tool is Tool.SLIDE:
+            return super().press(position, modifiers)
         if hit and hit.kind == "label":
             self.workspace.pick(hit.name)
             return None
@@ -246,7 +265,7 @@ class TrackLane(Lane):
 
     def _preview_point(self, hit: Hit, position: QPointF) -> Points:
         time = Snapper(self, self.workspace.sketch, {}).time(position.x())
-        value = self.frame.round_value(position.y()) if hit.kind == "space" else None
+        value = self.value_at(hit.name, time, position.y()) if hit.kind == "space" else None
         sketch, added = add_point(self.workspace.sketch, hit.name, time, value)
         self.workspace.controls.pick(hit.name)
         self.workspace.document.preview(sketch, added)

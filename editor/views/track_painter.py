@@ -9,9 +9,10 @@ from PySide6.QtGui import QPainter, QPen, QPixmap
 from editor.state.controls import MUTABLE
 from editor.state.workspace import Workspace
 from editor.theme import Theme, translucent
+from editor.views.dots import DotPainter
 from editor.views.frame import Frame
 from editor.views.lane import RIGHT, small_font
-from editor.views.track_drawing import Shape, Style, paint_dot, spread
+from editor.views.track_drawing import Shape, Style, clear_layer, paint_dot, spread
 from synthcore.model.track import Track
 
 _LABEL_HEIGHT = 12
@@ -30,6 +31,7 @@ class TrackPainter:
         self.hit: Hit | None = None
         self.tag: tuple[QPointF, str] | None = None
         """The numbers beside a point that is being dragged."""
+        self._dots = DotPainter(workspace)
         self._shapes: dict[str, Shape] = {}
         self._labels: dict[str, QRectF] = {}
         self._resting: tuple[object, QPixmap] | None = None
@@ -52,6 +54,7 @@ class TrackPainter:
         styles = {
             name: self._style(name, theme) for name in sorted(shown, key=lambda n: n == controls.current)
         }
+        self._dots.paint(painter, frame, theme, shown, vector=figure)
         moving = [
             name
             for name in styles
@@ -82,11 +85,7 @@ class TrackPainter:
             [(self.shape(name, frame), list(document.points.get(name, ()))) for name in styles],
         )
         if self._resting is None or self._resting[0] != key:
-            layer = QPixmap(
-                round((frame.rect.right() + 10) * ratio), round((frame.rect.bottom() + 9) * ratio)
-            )
-            layer.setDevicePixelRatio(ratio)
-            layer.fill(Qt.GlobalColor.transparent)
+            layer = clear_layer(frame, ratio)
             with QPainter(layer) as painter:
                 self._paint_tracks(painter, styles, frame, vector=False)
             self._resting = key, layer

@@ -22,7 +22,8 @@ class WaveformLane(Lane):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Waveform")
         self.low, self.high = -1.0, 1.0
-        self.curve = pg.PlotCurveItem(skipFiniteCheck=True)
+        self.recording_curve, self.curve = (pg.PlotCurveItem(skipFiniteCheck=True) for _ in range(2))
+        self.box.addItem(self.recording_curve)
         self.box.addItem(self.curve)
         self.rendered: Rendered | None = None
         self._peak: float | None = None
@@ -31,7 +32,12 @@ class WaveformLane(Lane):
 
     def restyle(self) -> None:
         super().restyle()
-        self.curve.setPen(self.theme.ink, width=self.hairline)
+        self.recording_curve.setPen(translucent(self.theme.faint, 130), width=self.hairline)
+        # Over a recording, the synthesis is coloured and lets it show through.
+        over = self.rendered and self.rendered.recorded
+        self.curve.setPen(
+            translucent(self.theme.accent, 150) if over else self.theme.ink, width=self.hairline
+        )
 
     def zoom_range(self, factor: float) -> None:
         self._reach(min(max(self.high / factor, _TOPS[0]), 1.0))
@@ -47,8 +53,15 @@ class WaveformLane(Lane):
         self._peak = None
 
     def show_rendered(self, rendered: Rendered) -> None:
+        old, new = self.rendered and self.rendered.recorded, rendered.recorded
         self.rendered = rendered
-        before, self._peak = self._peak, float(np.abs(rendered.outline.values).max())
+        if bool(old) != bool(new):
+            self._peak = None
+            self.restyle()
+        if (old and old.outline) is not (new and new.outline):
+            self.recording_curve.setData(*((new.outline.times, new.outline.values) if new else ([], [])))
+        lines = [rendered.outline, *([new.outline] if new else [])]
+        before, self._peak = self._peak, max(float(np.abs(line.values).max()) for line in lines)
         view, self._view = self._view, rendered.request.view
         if before is None or view != self._view or self._peak > max(before, self.high) or before > 1:
             self.fit_range()

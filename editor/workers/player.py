@@ -12,7 +12,10 @@ from PySide6.QtCore import QObject, Signal
 
 from synthcore.engines.excerpt import faded_out
 from synthcore.engines.resampling import resampled
+from synthcore.model.limits import MAX_DURATION
 from synthcore.model.sound import Samples, Sound
+
+TAKE_BLOCK = 0.04
 
 _BLOCK = 0.01
 _BUFFER = 0.08
@@ -34,6 +37,21 @@ class Playing:
     completed: bool = False
 
 
+@dataclass(eq=False)
+class Take:
+    """A recording from the microphone. The audio thread writes the fields, and the window reads them."""
+
+    blocks: list[Samples] = field(default_factory=list)
+    rate: int = 44_100
+    trouble: str = ""
+    stop_asked: bool = False
+    over: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def sound(self) -> Sound:
+        return Sound(np.concatenate([np.empty(0, dtype=np.float32), *self.blocks]), self.rate)
+
+
 class _NoAudio(Exception):
     pass
 
@@ -49,7 +67,7 @@ class Player(QObject):
         """Why there is no sound, if there is none."""
         self.devices: list[str] = []
         self._jobs: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
-        self._playing: Playing | None = None
+        self._playing: Playing | Take | None = None
         self._thread = threading.Thread(target=self._work, name="player", daemon=True)
         self._thread.start()
 
@@ -61,6 +79,13 @@ class Player(QObject):
         playing = self._playing = Playing(sound, device)
         self._jobs.put(lambda: self._play(playing))
         return playing
+
+    def record(self) -> Take:
+        """From the system's default input, until it is asked to stop or has reached a sketch's limit."""
+        self.stop()
+        take = self._playing = Take()
+        self._jobs.put(lambda: self._record(take))
+        return take
 
     def stop(self) -> None:
         if self._playing:
@@ -86,9 +111,7 @@ class Player(QObject):
     def _find_devices(self) -> None:
         sounddevice = _sounddevice()
         if self.devices or self.trouble:
-            # PortAudio lists the devices once, at its start. This is sounddevice's only way to list anew.
-            sounddevice._terminate()
-            sounddevice._initialize()
+            _list_anew(sounddevice)
         self.devices = list(_outputs(sounddevice))
         if not self.devices:
             raise _NoAudio("no audio output device was found")
@@ -102,6 +125,39 @@ class Player(QObject):
                     _feed(stream, playing)
         finally:
             playing.over.set()
+
+    def _record(self, take: Take) -> None:
+        try:
+            _list_anew(sounddevice := _sounddevice())
+            if sounddevice.default.device["input"] < 0:
+                raise _NoAudio("no microphone was found")
+            with sounddevice.InputStream(channels=1, dtype="float32", latency="high") as stream:
+                _listen(stream, take)
+        except Exception as error:
+            take.trouble = str(error)
+        finally:
+            take.over.set()
+        self._find_devices()
+
+
+def _listen(stream: Any, take: Take) -> None:
+    take.rate, began = round(stream.samplerate), time.monotonic()
+    while not take.stop_asked and len(take.blocks) * TAKE_BLOCK < MAX_DURATION:
+        block, overflowed = stream.read(round(TAKE_BLOCK * take.rate))
+        take.blocks.append(block[:, 0].copy())
+        take.trouble = "the computer fell behind, so the recording has a gap" if overflowed else take.trouble
+        _keep_pace(len(take.blocks) * TAKE_BLOCK - _BUFFER, began)
+
+
+def _keep_pace(seconds: float, began: float) -> None:
+    """A real device makes us wait. A virtual one does not, and is held to about the same pace."""
+    time.sleep(max(0.0, seconds / 1.02 - (time.monotonic() - began)))
+
+
+def _list_anew(sounddevice: Any) -> None:
+    """PortAudio lists the devices once, at its start. This is sounddevice's only way to restart it."""
+    sounddevice._terminate()
+    sounddevice._initialize()
 
 
 def _sounddevice() -> Any:
@@ -149,8 +205,7 @@ def _feed(stream: Any, playing: Playing) -> None:
         nonlocal written
         stream.write(np.repeat(block[:, None], stream.channels, axis=1))
         written += len(block)
-        # A real device makes us wait. A virtual one takes all at once, and is held to about the same pace.
-        time.sleep(max(0.0, (written / rate - stream.latency - _BUFFER) / 1.02 - (time.monotonic() - began)))
+        _keep_pace(written / rate - stream.latency - _BUFFER, began)
         playing.position = max(0.0, min(time.monotonic() - began, written / rate - stream.latency))
 
     while written < len(samples) and not playing.stop_asked:

@@ -2,18 +2,20 @@
 
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
 from editor.state.controls import MUTABLE
-from synthcore.analysis.spectrum import SpectrogramSettings, spectral_slice, spectrogram
+from synthcore.analysis.spectrum import SpectrogramSettings, difference, spectral_slice, spectrogram
 from synthcore.analysis.waveform import Outline, outline
 from synthcore.engines.rendering import render_in_steps
 from synthcore.engines.timing import voiced_period_starts
+from synthcore.formats.audio import Recording
 from synthcore.model.edits.whole import zeroed
+from synthcore.model.errors import FileError
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Sound
 from synthcore.model.track import Floats
@@ -33,9 +35,23 @@ class Request:
     """The spectrogram's, in the screen's own pixels."""
     settings: SpectrogramSettings
     slice_time: float
+    recording: Recording | None = None
+    picture: str = "synthesis"
 
     def sounds_like(self, sketch: Sketch, muted: frozenset[str]) -> bool:
         return self.sketch is sketch and self.muted == muted
+
+
+@dataclass(frozen=True, eq=False)
+class Recorded:
+    """The part of the recording that lies under the sketch, and its pictures."""
+
+    part: object
+    view: object
+    sound: Sound
+    outline: Outline
+    picture: NDArray[np.uint8]
+    spectrum: tuple[Floats, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,20 +60,48 @@ class Rendered:
     sound: Sound
     outline: Outline
     picture: NDArray[np.uint8]
+    """Of the kind that the request names; for "both", of the synthesis."""
     spectrum: tuple[Floats, Floats]
     period_starts: Floats
+    recorded: Recorded | None
 
 
-def rendered(request: Request, sound: Sound) -> Rendered:
+def rendered(request: Request, sound: Sound, earlier: Recorded | None = None) -> Rendered:
     (start, end), settings = request.view, request.settings
+    recorded = _recorded(request, earlier)
+    if recorded and request.picture == "recording":
+        picture = recorded.picture
+    elif recorded and request.picture == "difference":
+        picture = difference(recorded.sound, sound, start, end, request.size, settings)
+    else:
+        picture = spectrogram(sound, start, end, request.size, settings)
     return Rendered(
         request,
         sound,
         outline(sound, start, end, request.size[0]),
-        spectrogram(sound, start, end, request.size, settings),
+        picture,
         spectral_slice(sound, request.slice_time, settings.window, settings.ceiling_hz),
         voiced_period_starts(request.sketch, start, end) if end - start < _MARKED_VIEW else np.empty(0),
+        recorded,
     )
+
+
+def _recorded(request: Request, earlier: Recorded | None) -> Recorded | None:
+    """A drag changes neither the recording nor its pictures, so those of the last request are kept."""
+    link, settings = request.sketch.recording, request.settings
+    if not (link and request.recording):
+        return None
+    part = request.recording, link.offset, link.channel, request.sketch.duration
+    view = request.view, request.size, settings
+    if earlier and earlier.part == part:
+        sound = earlier.sound
+    else:
+        sound = request.recording.read(link.offset, link.offset + request.sketch.duration, link.channel)
+    spectrum = spectral_slice(sound, request.slice_time, settings.window, settings.ceiling_hz)
+    if earlier and (earlier.part, earlier.view) == (part, view):
+        return replace(earlier, spectrum=spectrum)
+    picture = spectrogram(sound, *request.view, request.size, settings)
+    return Recorded(part, view, sound, outline(sound, *request.view, request.size[0]), picture, spectrum)
 
 
 class _Overtaken(Exception):
@@ -67,6 +111,7 @@ class _Overtaken(Exception):
 class Renderer(QObject):
     done = Signal(object)
     """A `Rendered`, in the window's thread."""
+    recording_failed = Signal(str)
     _finished = Signal(object)
 
     def __init__(self, parent: QObject) -> None:
@@ -96,17 +141,21 @@ class Renderer(QObject):
         self._thread.join()
 
     def _deliver(self, result: Rendered | Exception) -> None:
-        if isinstance(result, Exception):
+        if isinstance(result, FileError):
+            self.recording_failed.emit(str(result))
+        elif isinstance(result, Exception):
             raise result
-        self.latest = result
-        self.done.emit(result)
+        else:
+            self.latest = result
+            self.done.emit(result)
 
     def _work(self) -> None:
         last: Rendered | None = None
         while request := self._next():
             try:
                 known = last and last.request.sounds_like(request.sketch, request.muted)
-                last = rendered(request, last.sound if last and known else self._sound(request))
+                sound = last.sound if last and known else self._sound(request)
+                last = rendered(request, sound, last.recorded if last else None)
                 self._finished.emit(last)
             except _Overtaken:
                 pass

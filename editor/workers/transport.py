@@ -4,9 +4,10 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from editor.state.workspace import Workspace
 from editor.workers.player import Player, Playing
-from editor.workers.renderer import Renderer
-from synthcore.engines.excerpt import excerpt
+from editor.workers.renderer import Rendered, Renderer
+from synthcore.engines.excerpt import at_equal_level, excerpt
 from synthcore.model.edits.points import time_span
+from synthcore.model.sound import Sound
 
 _AROUND_AN_EDIT = 1.0
 """In a long view, this many seconds are played on either side of an edit."""
@@ -26,6 +27,7 @@ class Transport(QObject):
         self._ticker.timeout.connect(self._tick)
         renderer.done.connect(self._start_when_rendered)
         workspace.document.edited.connect(self._play_the_edit)
+        workspace.play_wanted.connect(self.play)
         workspace.document.replaced.connect(self.stop)
 
     @property
@@ -52,6 +54,12 @@ class Transport(QObject):
         self._workspace.timeline.set_playhead(None)
         self.changed.emit()
 
+    def switch_source(self) -> None:
+        """Between recording and synthesis. What was playing starts again from the other."""
+        overlay = self._workspace.overlay
+        overlay.hear_recording(not overlay.plays_recording)
+        self.play_part(*self._wanted or self._part) if self.is_playing else self.play()
+
     def set_looping(self, on: bool) -> None:
         self.loops = on
         self.changed.emit()
@@ -60,6 +68,7 @@ class Transport(QObject):
         timeline, document = self._workspace.timeline, self._workspace.document
         if not self._workspace.preferences.now.play_after_edit or (self.loops and self.is_playing):
             return
+        self._workspace.overlay.hear_recording(False)
         start, end = timeline.start, timeline.end
         first, last = time_span(document.sketch, document.points) if document.points else (start, end)
         if timeline.selection and not document.points:
@@ -76,10 +85,15 @@ class Transport(QObject):
             and latest.request.sounds_like(workspace.sketch, workspace.controls.flags["muted"])
         ):
             self._part, self._wanted = self._wanted, None
-            self._playing = self._player.play(
-                excerpt(latest.sound, *self._part), workspace.preferences.now.device
-            )
+            self._playing = self._player.play(self._excerpt(latest), workspace.preferences.now.device)
             self._ticker.start()
+
+    def _excerpt(self, latest: Rendered) -> Sound:
+        synthesis = excerpt(latest.sound, *self._part)
+        if not latest.recorded:
+            return synthesis
+        pair = at_equal_level(synthesis, excerpt(latest.recorded.sound, *self._part, is_a_cut=True))
+        return pair[self._workspace.overlay.plays_recording]
 
     def _tick(self) -> None:
         if not (playing := self._playing):

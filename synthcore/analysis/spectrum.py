@@ -15,6 +15,9 @@ WIDE_BAND = 0.005
 NARROW_BAND = 0.03
 """Window lengths in seconds, as Praat counts them: the Gaussian is twice as long in all."""
 
+DIFFERENCE_DB = 24.0
+
+_AVERAGING = 0.025
 _FLOOR_DB = -120.0
 _QUIETEST_TOP_DB = -70.0
 """Automatic scaling stops here, or it would blow rounding errors up into a picture."""
@@ -37,25 +40,59 @@ def spectrogram(
     It is computed for just this stretch and size, and so is sharp at every zoom. Like Praat's, it is tilted
     by +6 dB an octave.
     """
-    columns, rows = size
+    power, step_hz = _tilted_power(sound, start, end, size[0], settings)
+    level = _in_db(power)
+    level -= max(float(level.max()), _QUIETEST_TOP_DB) - settings.dynamic_range_db
+    level *= 255 / settings.dynamic_range_db
+    return _picture(level, step_hz, size, settings.ceiling_hz, sound.rate, blank=0)
+
+
+def difference(
+    one: Sound, other: Sound, start: float, end: float, size: tuple[int, int], settings: SpectrogramSettings
+) -> NDArray[np.uint8]:
+    """Like `spectrogram`, with 128 where two sounds agree, and 255 where `one` is `DIFFERENCE_DB` stronger.
+
+    Single pulses would swamp the picture, so each sound is first averaged over a few pitch periods.
+    """
+    hz, levels = np.linspace(0, settings.ceiling_hz, 200), []
+    for sound in (one, other):
+        power, step_hz = _tilted_power(sound, start, end, size[0], settings)
+        reach = min(len(power), int(_AVERAGING / 2 * len(power) / (end - start)))
+        sums = np.pad(power, ((reach + 1, reach), (0, 0)), mode="edge").cumsum(axis=0, dtype=np.float64)
+        mean = np.maximum(sums[2 * reach + 1 :] - sums[: len(power)], 0) / (2 * reach + 1)
+        levels.append(_interpolated(np.ascontiguousarray(_in_db(mean.astype(np.float32)).T), hz / step_hz).T)
+    floor = max(*(float(level.max()) for level in levels), _QUIETEST_TOP_DB) - settings.dynamic_range_db
+    excess = np.maximum(levels[0], floor) - np.maximum(levels[1], floor)
+    rate = min(one.rate, other.rate)
+    return _picture(128.5 + excess * (127 / DIFFERENCE_DB), hz[1], size, settings.ceiling_hz, rate, blank=128)
+
+
+def _tilted_power(
+    sound: Sound, start: float, end: float, columns: int, settings: SpectrogramSettings
+) -> tuple[Samples, float]:
     # Closer frames than a twelfth of the window add nothing. Frames far apart would beat with the pitch.
     frames = max(2, min(columns, math.ceil((end - start) / (settings.window / 12))))
     per_frame = min(4, math.ceil((end - start) / frames / (0.7 * settings.window)))
     centres = start + (np.arange(frames * per_frame) + 0.5) * (end - start) / (frames * per_frame)
     power, step_hz = _power(sound, centres, settings.window, settings.ceiling_hz, 1 if per_frame > 1 else 2)
     power = power.reshape(frames, per_frame, -1).mean(axis=1) if per_frame > 1 else power
-    tilt = (np.maximum(np.arange(power.shape[1]), 0.5) * step_hz / 1000) ** 2
-    level = _in_db(power * tilt.astype(np.float32))
-    level -= max(float(level.max()), _QUIETEST_TOP_DB) - settings.dynamic_range_db
-    level *= 255 / settings.dynamic_range_db
-    if frames < columns:
-        level = _interpolated(level, (np.arange(columns) + 0.5) * frames / columns - 0.5)
-    hz = (np.arange(rows) + 0.5) * settings.ceiling_hz / rows
-    level, picture = np.ascontiguousarray(level.T), np.zeros((rows, columns), dtype=np.uint8)
-    audible, count = int(hz.searchsorted(sound.rate / 2)), max(1, _BLOCK // 4 // columns)
+    power *= ((np.maximum(np.arange(power.shape[1]), 0.5) * step_hz / 1000) ** 2).astype(np.float32)
+    return power, step_hz
+
+
+def _picture(
+    values: Samples, step_hz: float, size: tuple[int, int], ceiling_hz: float, rate: int, *, blank: int
+) -> NDArray[np.uint8]:
+    """From frames by bins to rows by columns. Rows above half the rate stay blank."""
+    columns, rows = size
+    if len(values) < columns:
+        values = _interpolated(values, (np.arange(columns) + 0.5) * len(values) / columns - 0.5)
+    hz = (np.arange(rows) + 0.5) * ceiling_hz / rows
+    values, picture = np.ascontiguousarray(values.T), np.full((rows, columns), blank, dtype=np.uint8)
+    audible, count = int(hz.searchsorted(rate / 2)), max(1, _BLOCK // 4 // columns)
     for first in range(0, audible, count):
         strip = slice(first, min(first + count, audible))
-        picture[strip] = _interpolated(level, hz[strip] / step_hz).clip(0, 255)
+        picture[strip] = _interpolated(values, hz[strip] / step_hz).clip(0, 255)
     return picture
 
 

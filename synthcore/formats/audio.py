@@ -24,6 +24,8 @@ _SIGNATURE = re.compile(
     rb"RIF[FX]|RF64|riff|FORM|fLaC|NIST_1A|OggS|ID3[\x02-\x04]|\.snd|caff|\xff[\xe2-\xfb]"
 )
 _BLOCK = 2**18
+_MP3_LEAD = 12 * 1152
+"""An MP3 frame borrows bits from those before it, so the first few after a seek come out silent."""
 _LOST_IN_THE_MIX = 0.6
 """Below this share of the loudest channel's level, mixing has lost sound: unrelated channels keep 0.7."""
 
@@ -114,9 +116,11 @@ class OnDisk(Recording):
     def blocks(self, stretches: list[tuple[int, int]]) -> Iterator[Samples]:
         with _opened(self.path) as file:
             for first, stop in stretches:
-                if file.tell() != first and stop > first:
-                    file.seek(first)
-                yield _finite(file.read(stop - first, "float32", always_2d=True))
+                lead = min(first, _MP3_LEAD) if file.format == "MP3" else 0
+                if stop > first and (lead or file.tell() != first):
+                    file.seek(first - lead)
+                count = lead + stop - first if stop > first else 0
+                yield _finite(file.read(count, "float32", always_2d=True)[lead:])
 
 
 def is_audio(head: bytes) -> bool:
@@ -188,8 +192,8 @@ def _readable_frames(file: Any) -> int:
 
 
 def _lacks_data(log: str, file: Any) -> bool:
-    """libsndfile reads a short file without complaint, but its log tells."""
-    if stated := re.search(r"sample_count -i (\d+)", log):
+    """libsndfile reads a short file without complaint, but its log or the header tells."""
+    if stated := re.match(rb"NIST_1A.*?sample_count -i (\d+)", disk.head(Path(file.name.name)), re.DOTALL):
         return bool(int(stated[1]) > file.frames)
     sizes = re.search(r"(?:data|SSND) *: (\d+) \(should be (\d+)\)", log)
     # Streaming writers put the largest number there in place of a size.

@@ -16,10 +16,10 @@ def near(ms, value, within=20):
 def test_the_window_opens_on_ka_with_all_lanes_aligned(ui):
     assert "FormantSketch" in ui.window.windowTitle()
     assert ui.sketch == ka()
-    assert sorted(name for lane in ui.stack.track_lanes for name in lane.names) == sorted(PARAMETERS)
+    assert sorted({name for lane in ui.stack.track_lanes for name in lane.names}) == sorted(PARAMETERS)
     ui.command("pick_Vr")
     ui.settle()
-    assert len({ui.across(lane, 137).x() for lane in ui.stack.lanes}) == 1
+    assert len({ui.across(lane, 137).x() for lane in ui.stack.lanes if lane.isVisible()}) == 1
 
 
 def test_a_drag_is_one_step_and_renders_on_the_way(ui):

@@ -165,3 +165,30 @@ def test_with_no_device_the_reason_is_given(through_portaudio, tmp_path):
         pytest.skip("this machine has a sound card")
     (tmp_path / ".asoundrc").unlink()
     assert through_portaudio("whole") == "no audio output device was found"
+
+
+FROM_THE_MICROPHONE = """
+import sys, time
+from editor.workers.player import Player
+
+player = Player()
+take = player.record()
+while len(take.blocks) < 5 and not take.over.is_set():
+    time.sleep(0.001)
+take.stop_asked = True
+take.over.wait()
+player.close()
+take.sound.samples.tofile(sys.argv[1])
+print(take.trouble)
+"""
+
+
+def test_portaudio_records_what_the_microphone_gives(tmp_path, through_portaudio):
+    spoken = np.random.default_rng(0).uniform(-1, 1, 200_000).astype(np.float32)
+    spoken.tofile(tmp_path / "spoken.raw")
+    environment, _ = home_with_a_recorder(tmp_path)
+    device = f'type file; slave.pcm "null"; file "/dev/null"; infile "{tmp_path}/spoken.raw"'
+    (tmp_path / ".asoundrc").write_text(f"pcm.!default {{ {device} }}")
+    command = [sys.executable, "-c", FROM_THE_MICROPHONE, tmp_path / "taken.raw"]
+    assert subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60).stdout == "\n"
+    assert np.array_equal(np.fromfile(tmp_path / "taken.raw", np.float32)[:8000], spoken[:8000])

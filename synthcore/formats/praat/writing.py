@@ -6,6 +6,7 @@ import numpy as np
 
 from synthcore.formats.praat import klatt, layout
 from synthcore.model import loudness, rows
+from synthcore.model.edits.tracing import LEVEL_DEPENDS_ON, LEVELS
 from synthcore.model.parameters import FORMANTS, share_of
 from synthcore.model.reference import Contour
 from synthcore.model.sketch import Sketch
@@ -121,7 +122,7 @@ def _klatt_grid(sketch: Sketch) -> Lines:
 
 
 def _intensity_tier(sketch: Sketch) -> Lines:
-    names = ("Av", "An", "Vs", "aF0", *map(share_of, FORMANTS))
+    names = (*LEVELS, *LEVEL_DEPENDS_ON)
     return _points(_in_db(sketch, names, lambda times: loudness.intensity_db(sketch, times)))
 
 

@@ -16,6 +16,7 @@ from synthcore.model.thinning import edges_of_silence, needed_points
 from synthcore.model.track import on_tick
 
 LEVELS = in_group("level")
+LEVEL_DEPENDS_ON = ("Vs", *in_group("share"))
 _JOINT = 0.005
 """Seconds outside the stretch in which a track returns to its old line."""
 _SMOOTHING = 0.035
@@ -47,6 +48,7 @@ def take_tracks(
     """Each named track follows its measurements in the span, within `tolerance` of its typical value."""
     if not 0 <= tolerance <= 1:
         raise SynthError("the tolerance must be from 0 to 100%")
+    measured = {name: found.between(0, sketch.duration) for name, found in measured.items()}
     contours, taken = {**measured, **level_contours(sketch, measured)}, sketch
     for name in (name for name in names if name in contours):
         contour = contours[name].between(*span)
@@ -65,18 +67,20 @@ def take_tracks(
     return taken
 
 
-def _trusted(formant: Contour, measured: Mapping[str, Contour]) -> Contour:
-    """Its voiced frames, else (in a whisper or a fricative) its louder ones."""
+def audible(formant: Contour, measured: Mapping[str, Contour]) -> Contour:
+    """Without its faint frames, which Praat's own window leaves out too."""
     formant = formant.defined
-    keep = (
-        measured["F0"].covers(formant.times) if "F0" in measured else np.zeros(len(formant.times), dtype=bool)
-    )
-    if keep.sum() < 3:
-        keep = np.ones_like(keep)
-    if len(keep) and INTENSITY in measured and len((intensity := measured[INTENSITY].defined).times):
-        level = np.interp(formant.times, intensity.times, intensity.values)
-        keep &= level > level[keep].max() - _FAINT_DB
-    return Contour(formant.times[keep], formant.values[keep])
+    if INTENSITY not in measured or not len((intensity := measured[INTENSITY].defined).times):
+        return formant
+    loud = np.interp(formant.times, intensity.times, intensity.values) > intensity.values.max() - _FAINT_DB
+    return Contour(formant.times[loud], formant.values[loud])
+
+
+def _trusted(formant: Contour, measured: Mapping[str, Contour]) -> Contour:
+    """Its voiced frames if it has any, unlike a whisper or a fricative."""
+    formant = audible(formant, measured)
+    voiced = measured["F0"].covers(formant.times) if "F0" in measured else np.zeros(0, dtype=bool)
+    return Contour(formant.times[voiced], formant.values[voiced]) if voiced.sum() >= 3 else formant
 
 
 def _smoothed(contour: Contour) -> Contour:
@@ -98,16 +102,18 @@ def _laid_down(sketch: Sketch, name: str, contour: Contour, span: tuple[float, f
     """The first and last value are held to the span's edges, so that no old point stays inside it."""
     track, (start, end) = sketch.tracks[name], span
     times = np.concatenate([[start], np.round(contour.times, 4).clip(start, end), [end]])
-    values = np.round(np.pad(contour.values, 1, mode="edge"), PARAMETERS[name].decimals)
+    values: Floats = np.pad(contour.values.round(PARAMETERS[name].decimals), 1, mode="edge")
     if len(times) > 3:  # Points that close to an edge would only double the one on it.
         near = (times - start < 0.03) | (end - times < 0.03)
         near[2:-2] = near[[0, -1]] = False
-        times, values = times[~near | (values == 0)], values[~near | (values == 0)]
+        keep = ~near | edges_of_silence(values)
+        times, values = times[keep], values[keep]
     before, after = max(0.0, start - _JOINT), min(sketch.duration, end + _JOINT)
     head = [(before, track.before(before))] if start > 0 else []
     tail = [(after, track.at(after))] if end < sketch.duration else []
     all_times, all_values = np.array([*head, *zip(times, values, strict=True), *tail]).T
-    return draw(sketch, name, all_times, all_values)
+    corners = needed_points(all_times, all_values, 0)
+    return draw(sketch, name, all_times[corners], all_values[corners])
 
 
 def boundaries_as_markers(sketch: Sketch, tier: Tier, span: tuple[float, float]) -> Sketch:

@@ -1,0 +1,211 @@
+"""Opening a file of any kind: as the sketch, as its recording, or as something to overlay."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from editor.commands.context import Context
+from editor.commands.files import may_discard, paragraphs
+from editor.dialogs import prompts
+from editor.dialogs.part_picker import PartPicker
+from editor.dialogs.prompts import FileType, Role
+from editor.workers.jobs import waiting_for
+from synthcore.formats import audio, contents, files
+from synthcore.formats.audio import Recording
+from synthcore.formats.contents import Contents
+from synthcore.formats.examples import example
+from synthcore.isolation import Cancelled
+from synthcore.model.errors import FileError, SynthError
+from synthcore.model.reference import Link, Tier
+from synthcore.model.sketch import Sketch, neutral_vowel
+
+SKETCHES = FileType("Sketches and tables", (files.SKETCH_SUFFIX, *files.TABLE_DELIMITERS))
+RECORDINGS = FileType("Recordings", (*audio.SUFFIXES, ".Sound"))
+PRAAT_FILES = FileType("Praat's files and listings", (*(f".{kind}" for kind in contents.PRAAT_KINDS), ".txt"))
+EVERYTHING = FileType("All files", ("",))
+_READABLE = FileType(
+    "All that can be opened", (*SKETCHES.suffixes, *RECORDINGS.suffixes, *PRAAT_FILES.suffixes[:-1])
+)
+
+_WHOLE_UP_TO = 10.0
+"""Of a longer recording, in seconds, the user picks a part."""
+
+
+def new(context: Context) -> None:
+    if may_discard(context):
+        context.workspace.document.replace(neutral_vowel(), "Untitled")
+
+
+def open_example(context: Context, file_name: str) -> None:
+    if may_discard(context):
+        context.workspace.document.replace(files.load(example(file_name)), Path(file_name).stem)
+
+
+def choose(context: Context, *types: FileType) -> Path | None:
+    return prompts.file_to_open(
+        context.window, str(context.workspace.preferences.folder), [*types, EVERYTHING]
+    )
+
+
+def choose_and_open(context: Context) -> None:
+    if path := choose(context, _READABLE, SKETCHES, RECORDINGS, PRAAT_FILES):
+        open_file(context, path)
+
+
+@contextmanager
+def opening(context: Context, path: Path) -> Iterator[None]:
+    """A file that cannot be read gets a message, and leaves the open sketch as it is."""
+    try:
+        yield
+    except Cancelled:
+        pass
+    except SynthError as error:
+        prompts.warn(context.window, f"{path.name} cannot be opened.", str(error))
+    finally:
+        context.reader.rest()
+
+
+def read(context: Context, path: Path) -> Contents:
+    found = waiting_for(
+        context.reader, context.window, f"Reading {path.name}", lambda child: contents.read(path, child)
+    )
+    if found.uselessness:
+        raise FileError(found.uselessness, path)
+    context.analyst.remember(found)
+    return found
+
+
+def open_file(context: Context, path: Path, *, dropped: bool = False) -> None:
+    """A recording that is dropped on a sketch with work in it goes under that sketch."""
+    document, path = context.workspace.document, path.absolute()
+    with opening(context, path):
+        found = read(context, path)
+        sound_beside = contents.beside(path, RECORDINGS.suffixes) if found.kind == "praat" else None
+        if found.recording:
+            open_recording(context, found, keep_sketch=dropped and not _is_untouched(context))
+        elif found.sketch or found.objects[0].kind == "KlattGrid":
+            _open_sketch(context, found)
+        elif document.sketch.recording:
+            attach(context, path)
+        elif sound_beside:
+            open_recording(
+                context, read(context, sound_beside), path, keep_sketch=dropped and not _is_untouched(context)
+            )
+        else:
+            _open_sketch(context, found) if found.holds_tracks else attach(context, path)
+        context.workspace.preferences.remember(path)
+
+
+def is_an_overlay(path: Path) -> bool:
+    """Judged by its name, whether a file goes with a recording rather than into a window of its own."""
+    return path.suffix[1:].lower() in {kind.lower() for kind in contents.PRAAT_KINDS} - {
+        "klattgrid",
+        "collection",
+    }
+
+
+def _is_untouched(context: Context) -> bool:
+    document = context.workspace.document
+    return not (document.history.count() or document.path or document.is_modified)
+
+
+def _open_sketch(context: Context, found: Contents) -> None:
+    document, path = context.workspace.document, found.path
+    sketch, notes = found.as_sketch()
+    was_modified = document.is_modified
+    if not may_discard(context):
+        return
+    if was_modified and not document.is_modified:  # Saving may just have changed this very file.
+        sketch, notes = read(context, path).as_sketch()
+    document.replace(sketch, path.name, path if path.suffix.lower() == files.SKETCH_SUFFIX else None)
+    if notes:
+        prompts.warn(context.window, f"Not all of {path.name} carried over.", paragraphs(notes))
+    if sketch.recording and sketch.recording.sound and not sketch.recording.sound.exists():
+        lost, answers = sketch.recording.sound, {"&Find It…": Role.AcceptRole, "&Later": Role.RejectRole}
+        if "Find" in prompts.ask(
+            context.window, f"The recording {lost.name} has moved.", f"It was in {lost.parent}.", answers
+        ):
+            find_recording(context)
+
+
+def find_recording(context: Context) -> None:
+    """The sketch keeps its place in the recording. Praat's files are looked for beside it too."""
+    if not (link := context.sketch.recording):
+        raise SynthError("this sketch has no recording")
+    if path := choose(context, RECORDINGS):
+        with opening(context, path):
+            recording_in(read(context, path))
+            others = (
+                old if old.exists() or not path.with_name(old.name).exists() else path.with_name(old.name)
+                for old in link.praat_files
+            )
+            relink(context, "Find Recording", replace(link, sound=path, praat_files=tuple(others)))
+
+
+def recording_in(found: Contents) -> Recording:
+    if not found.recording:
+        raise FileError("it holds no sound", found.path)
+    return found.recording
+
+
+def relink(context: Context, label: str, link: Link | None) -> None:
+    context.workspace.edit(label, replace(context.sketch, recording=link))
+
+
+def attach(context: Context, path: Path) -> None:
+    link = context.sketch.recording or Link(None)
+    link = replace(link, praat_files=(*(other for other in link.praat_files if other != path), path))
+    if _is_untouched(context):  # Nothing would be lost, so it is not worth a question at the end.
+        context.workspace.document.replace(
+            replace(context.sketch, recording=link), context.workspace.document.name
+        )
+    else:
+        relink(context, f"Overlay {path.name}", link)
+        context.analyst.measure_again()
+
+
+def open_recording(context: Context, found: Contents, *others: Path, keep_sketch: bool) -> None:
+    recording, tiers = recording_in(found), [tier for each in found.objects for tier in each.tiers]
+    praat_files = list(others)
+    if grid := contents.beside(found.path, (".TextGrid",)):
+        with opening(context, grid):  # A damaged TextGrid must not keep the sound from opening.
+            objects = read(context, grid).objects
+            tiers += [
+                tier for each in objects for tier in each.aligned_with(recording.start, recording.end).tiers
+            ]
+            praat_files.insert(0, grid)
+    if found.notes:
+        prompts.warn(context.window, f"Not all of {found.path.name} was read.", paragraphs(found.notes))
+    part = (
+        (recording.start, recording.end)
+        if recording.duration <= _WHOLE_UP_TO
+        else pick_part(context, recording, tuple(tiers))
+    )
+    if part is None:
+        return
+    link = Link(found.path, part[0], praat_files=tuple(dict.fromkeys(praat_files)))
+    if keep_sketch:
+        relink(context, "Overlay Recording", link)
+    elif not start_over(context, link, part[1] - part[0]):
+        return
+    if recording.channels > 1:
+        context.workspace.told.emit(
+            f"{found.path.name} has {recording.channels} channels. Recording > Settings chooses one"
+        )
+
+
+def pick_part(context: Context, recording: Recording, tiers: tuple[Tier, ...]) -> tuple[float, float] | None:
+    picker = PartPicker(context.window, recording, tiers, context.workspace.preferences, context.player)
+    chosen = picker.part if picker.exec() else None
+    picker.deleteLater()
+    return chosen
+
+
+def start_over(context: Context, link: Link, duration: float) -> bool:
+    """A new sketch over a part of a recording."""
+    sketch: Sketch = replace(neutral_vowel(duration), recording=link)
+    if agreed := may_discard(context):
+        context.workspace.document.replace(sketch, link.sound.stem if link.sound else "Untitled")
+        context.workspace.overlay.hear_recording(True)
+    return agreed

@@ -1,0 +1,159 @@
+"""Commands on the recording under the sketch."""
+
+from dataclasses import replace
+
+from editor.commands import files, opening
+from editor.commands.context import Context
+from editor.dialogs.form import Entry, Form
+from editor.dialogs.microphone import MicrophoneDialog
+from editor.state.controls import Tool
+from synthcore.formats.audio import Recording
+from synthcore.formats.files import save_sound
+from synthcore.model.edits import tracing
+from synthcore.model.errors import SynthError
+from synthcore.model.parameters import FORMANTS
+from synthcore.model.reference import INTENSITY, MIX, AnalysisSettings, Link
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Sound
+
+
+def linked(context: Context) -> tuple[Link, Recording]:
+    link, overlay = context.sketch.recording, context.workspace.overlay
+    if not (link and overlay.recording):
+        raise SynthError(overlay.material.trouble or "open or overlay a recording first (Recording menu)")
+    return link, overlay.recording
+
+
+def open_recording(context: Context, *, keep_sketch: bool) -> None:
+    if path := opening.choose(context, opening.RECORDINGS):
+        with opening.opening(context, path):
+            opening.open_recording(context, opening.read(context, path), keep_sketch=keep_sketch)
+            context.workspace.preferences.remember(path)
+
+
+def overlay_praat_file(context: Context) -> None:
+    if path := opening.choose(context, opening.PRAAT_FILES):
+        with opening.opening(context, path):
+            if not opening.read(context, path).objects:
+                raise SynthError("it is not a TextGrid, and holds no pitch, formants or intensity of Praat's")
+            opening.attach(context, path)
+
+
+def record(context: Context) -> None:
+    def keep(sound: Sound) -> bool:
+        chosen = files.choose_target(context, "Save the Recording", [files.WAV], stem="recording")
+        if kept := chosen is not None and files.written(
+            context, chosen[0], lambda: save_sound(sound, chosen[0], fit=True)
+        ):
+            dialog.hide()
+            opening.open_file(context, chosen[0], dropped=True)
+        return kept
+
+    dialog = MicrophoneDialog(context.window, context.player, keep)
+    dialog.open()
+
+
+def choose_part(context: Context) -> None:
+    link, recording = linked(context)
+    if part := opening.pick_part(context, recording, context.workspace.overlay.material.tiers):
+        opening.start_over(context, replace(link, offset=part[0]), part[1] - part[0])
+
+
+def remove(context: Context) -> None:
+    if not context.sketch.recording:
+        raise SynthError("this sketch has no recording")
+    opening.relink(context, "Remove Recording", None)
+
+
+def switch_source(context: Context) -> None:
+    linked(context)
+    context.transport.switch_source()
+
+
+def slide_tool(context: Context) -> None:
+    linked(context)
+    context.workspace.controls.set_tool(Tool.SLIDE)
+
+
+def show_picture(context: Context, picture: str) -> None:
+    linked(context)
+    context.workspace.overlay.show_picture(picture)
+
+
+def settings(context: Context) -> None:
+    link, recording = linked(context)
+    channels = {None: "Mixed, unless that loses sound", MIX: "Mixed"} | {
+        n + 1: f"Channel {n + 1}" for n in range(recording.channels)
+    }
+    used, analysis = context.workspace.overlay.material.formant_ceiling or 5500.0, link.analysis
+    entries = {
+        "ceiling": Entry("Formant ceiling (Hz)", float(analysis.formant_ceiling or used), measure="Hz"),
+        "floor": Entry("Pitch floor (Hz)", float(analysis.pitch_floor), measure="Hz"),
+        "top": Entry("Pitch ceiling (Hz)", float(analysis.pitch_ceiling), measure="Hz"),
+        "offset": Entry("The sketch starts at (ms)", link.offset * 1000, measure="ms"),
+    } | (
+        {"channel": Entry("Channel", link.channel if link.channel in channels else None, channels)}
+        if recording.channels > 1
+        else {}
+    )
+
+    def accept(ceiling: float, floor: float, top: float, offset: float, channel: int | None = None) -> None:
+        chosen = AnalysisSettings(
+            analysis.formant_ceiling if ceiling == entries["ceiling"].value else ceiling, floor, top
+        )
+        opening.relink(
+            context,
+            "Recording Settings",
+            replace(link, offset=offset / 1000, channel=channel, analysis=chosen),
+        )
+
+    about = (
+        "Five formants are measured below the ceiling: about 5000 Hz suits men, 5500 women and 6500 children."
+    )
+    Form(context.window, "Recording Settings", entries, accept, about=about).open()
+
+
+def take_tracks(context: Context) -> None:
+    workspace, sketch = context.workspace, context.sketch
+    measured, span = workspace.overlay.contours(sketch), workspace.span
+    groups: dict[str, tuple[str, ...]] = {name: (name,) for name in ("F0", *FORMANTS) if name in measured}
+    groups |= {"levels": tracing.LEVELS} if INTENSITY in measured else {}
+    if not groups:
+        raise SynthError(
+            "nothing has been measured yet" if sketch.recording else "open or overlay a recording first"
+        )
+    selected = workspace.document.points
+    entries = {"percent": Entry("Tolerance (%)", 4.0, measure="percent")} | {
+        key: Entry(
+            " and ".join(names),
+            any(name in selected for name in names) if selected else key not in ("F4", "F5"),
+        )
+        for key, names in groups.items()
+    }
+
+    def edit(percent: float, **ticked: bool) -> Sketch:
+        if not (names := [name for key, on in ticked.items() if on for name in groups[key]]):
+            raise SynthError("tick the tracks to take")
+        return workspace.sparing_locked(tracing.take_tracks(sketch, measured, names, span, percent / 100))
+
+    where = "the selected time" if workspace.timeline.selection else "the whole sketch"
+    about = f"Fills these tracks from the dots, in {where}."
+    context.edit_with_form(
+        "Take from Recording",
+        entries,
+        edit,
+        about,
+        lambda new: f"The sketch will have {new.point_count} points.",
+    )
+
+
+def boundaries_as_markers(context: Context) -> None:
+    sketch, span = context.sketch, context.workspace.span
+    if not (tiers := context.workspace.overlay.tiers(sketch)):
+        raise SynthError("overlay a TextGrid first (Recording menu)")
+    context.edit_with_form(
+        "Boundaries to Markers",
+        {"tier": Entry("Tier", 0, {n: f"{n + 1}: {tier.name}" for n, tier in enumerate(tiers)})},
+        lambda tier: tracing.boundaries_as_markers(sketch, tiers[tier], span),
+        remark=lambda new: f"This adds {len(new.markers) - len(sketch.markers)} markers.",
+    )

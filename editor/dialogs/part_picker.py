@@ -1,0 +1,251 @@
+"""Choosing the part of a long recording to work on."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QLineF, QModelIndex, QPersistentModelIndex, Qt, QTimer
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QHeaderView,
+    QLineEdit,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from editor.state.preferences import Preferences
+from editor.state.workspace import Workspace
+from editor.views.driving import GestureDriver, TimeScrollBar
+from editor.views.frame import Frame
+from editor.views.lane import Lane
+from editor.views.ruler import Ruler
+from editor.views.tier_lane import TierLane
+from editor.widgets import Note
+from editor.wording import sentence
+from editor.workers.jobs import Jobs
+from editor.workers.player import Player
+from synthcore.engines.excerpt import excerpt
+from synthcore.formats.audio import Recording
+from synthcore.model.errors import SynthError
+from synthcore.model.limits import MAX_DURATION, MIN_DURATION
+from synthcore.model.reference import Link, Tier
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Samples
+
+_LONGEST_PREVIEW = 20.0
+
+
+class _Overview(Lane):
+    def __init__(self, workspace: Workspace, recording: Recording) -> None:
+        super().__init__(workspace)
+        self._recording, self.jobs = recording, Jobs(self)
+        self.peaks: tuple[float, float, Samples] | None = None
+        self.axis.hide()
+        self.setMinimumHeight(110)
+        self._pause = QTimer(self, interval=30, singleShot=True)
+        self._pause.timeout.connect(self._read)
+
+    def rescale(self) -> None:
+        super().rescale()
+        self._pause.start()
+
+    def stop(self) -> None:
+        self._pause.stop()
+        self.jobs.close()
+
+    def _read(self) -> None:
+        frame, recording = self.frame, self._recording
+
+        def work(_: object) -> Iterator[tuple[float, float, Samples]]:
+            for columns in (int(frame.rect.width()) // 8 + 1, int(frame.rect.width())):  # A rough one first.
+                yield (
+                    frame.start,
+                    frame.end,
+                    recording.envelope(recording.start + frame.start, recording.start + frame.end, columns),
+                )
+
+        self.jobs.start(
+            work, self._take, lambda error: self.workspace.refused.emit(str(error)) if error else None
+        )
+
+    def _take(self, peaks: tuple[float, float, Samples]) -> None:
+        self.peaks = peaks
+        self.redraw()
+
+    def paint_content(self, painter: QPainter, frame: Frame) -> None:
+        if self.peaks:
+            start, end, peaks = self.peaks
+            x = np.arange(frame.rect.left(), frame.rect.right())
+            at = frame.x(start + (np.arange(len(peaks)) + 0.5) * (end - start) / len(peaks))
+            heights = np.interp(x, at, peaks) / max(float(peaks.max()), 1e-4) * frame.rect.height() / 2
+            middle = frame.rect.center().y()
+            painter.setPen(self.theme.faint)
+            painter.drawLines(
+                [
+                    QLineF(x, middle - h, x, middle + h)
+                    for x, h in zip(x.tolist(), heights.tolist(), strict=True)
+                ]
+            )
+
+
+class _Intervals(QAbstractTableModel):
+    """The labelled intervals whose label holds a text."""
+
+    _HEADS = ("Label", "Tier", "Start (s)", "Length (ms)")
+
+    def __init__(self, tiers: tuple[Tier, ...], parent: QWidget) -> None:
+        super().__init__(parent)
+        self._tiers = [tier for tier in tiers if tier.has_intervals]
+        self.entries: list[tuple[Tier, int]] = []
+        self.find("")
+
+    def find(self, text: str) -> None:
+        self.beginResetModel()
+        text = text.strip().casefold()
+        labelled = (
+            (tier, n, label) for tier in self._tiers for n, label in enumerate(tier.labels) if label.strip()
+        )
+        self.entries = [(tier, n) for tier, n, label in labelled if text in label.casefold()]
+        self.endResetModel()
+
+    def rowCount(self, parent: object = None) -> int:
+        return len(self.entries)
+
+    def columnCount(self, parent: object = None) -> int:
+        return len(self._HEADS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        return self._HEADS[section] if orientation == Qt.Orientation.Horizontal and role == 0 else None
+
+    def data(self, index: QModelIndex | QPersistentModelIndex, role: int = 0) -> Any:
+        tier, n = self.entries[index.row()]
+        cells = (
+            tier.labels[n],
+            tier.name,
+            f"{tier.starts[n]:.3f}",
+            f"{(tier.ends[n] - tier.starts[n]) * 1000:.0f}",
+        )
+        return " ".join(cells[index.column()].split()) if role == Qt.ItemDataRole.DisplayRole else None
+
+
+class PartPicker(QDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        recording: Recording,
+        tiers: tuple[Tier, ...],
+        preferences: Preferences,
+        player: Player,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Choose a Part of {recording.path.name}")
+        self._recording, self._player, self._preferences = recording, player, preferences
+        # The lanes need a sketch. This one only carries the link, and the timeline spans the recording.
+        self.workspace = Workspace(
+            Sketch(MIN_DURATION, recording=Link(None, recording.start)), preferences, self
+        )
+        self.timeline = self.workspace.timeline
+        self.timeline.set_duration(recording.duration)
+        self.overview, self.tier_lane = _Overview(self.workspace, recording), TierLane(self.workspace)
+        self.search, self.list = QLineEdit(placeholderText="Find a label"), QTableView(showGrid=False)
+        self.note = Note("faint", shrinks=True)
+        self._buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        self._lay_out()
+        self.workspace.overlay.update(tiers=tiers)
+        self._list_intervals()
+        self.timeline.marks_changed.connect(self._describe)
+        self.workspace.play_wanted.connect(self._play)
+        self.workspace.refused.connect(self._refuse)
+        self._describe()
+
+    @property
+    def part(self) -> tuple[float, float]:
+        """In the recording's own time."""
+        start, end = self.timeline.selection or (0.0, self._recording.duration)
+        return self._recording.start + start, self._recording.start + end
+
+    def _lay_out(self) -> None:
+        lanes = self.overview, self.tier_lane, Ruler(self.workspace, in_seconds=True)
+        GestureDriver(self.workspace, lanes, self)
+        layout, timeline = QVBoxLayout(self), QVBoxLayout()
+        timeline.setSpacing(0)
+        for lane in lanes:
+            lane.restyle()
+            timeline.addWidget(lane)
+        timeline.addWidget(TimeScrollBar(self.timeline))
+        layout.addLayout(timeline, 1)
+        for widget, stretch in ((self.search, 0), (self.list, 2), (self.note, 0), (self._buttons, 0)):
+            layout.addWidget(widget, stretch)
+        self.tier_lane.hide()
+        self._buttons.addButton("&Play", QDialogButtonBox.ButtonRole.ActionRole).clicked.connect(self._play)
+        self._buttons.accepted.connect(self.accept)
+        self._buttons.rejected.connect(self.reject)
+
+    def _list_intervals(self) -> None:
+        self.intervals = _Intervals(self.tier_lane.tiers, self)
+        self.list.setModel(self.intervals)
+        self.list.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.list.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.list.setTabKeyNavigation(False)
+        self.list.verticalHeader().hide()
+        self.list.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.list.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.list.selectionModel().currentRowChanged.connect(self._pick)
+        self.list.doubleClicked.connect(self.accept)
+        self.search.textChanged.connect(self._find)
+        for widget in (self.search, self.list):
+            widget.setVisible(bool(self.intervals.entries))
+        self.search.setFocus()
+        self.resize(960, 560 if self.intervals.entries else 300)
+
+    def _find(self, text: str) -> None:
+        self.intervals.find(text)
+        if self.intervals.entries and text:
+            self.list.selectRow(0)
+
+    def _pick(self, index: QModelIndex) -> None:
+        if index.isValid():
+            tier, n = self.intervals.entries[index.row()]
+            start, end = float(tier.starts[n]), float(tier.ends[n])
+            self.timeline.show(start - max(1, end - start), end + max(1, end - start))
+            self.timeline.select(start, end)
+            if self.list.hasFocus():
+                self._play()
+
+    def _describe(self) -> None:
+        start, end = self.part
+        fits = MIN_DURATION <= end - start <= MAX_DURATION
+        self._buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(fits)
+        if not self.timeline.selection:
+            whole = ", or take all of it" if fits else ""
+            self.note.say(f"Drag across the sound or pick a label{whole}. Ctrl+wheel zooms.", "faint")
+        elif fits:
+            self.note.say(f"The sketch will last {end - start:.3f} s.", "ink")
+        else:
+            self._refuse("a sketch lasts from 1 ms to 10 minutes")
+
+    def _refuse(self, message: str) -> None:
+        self.note.say(sentence(message), "alarm")
+
+    def _play(self) -> None:
+        start = self._recording.start + (self.timeline.cursor or self.timeline.start)
+        end = min(self.part[1], start + _LONGEST_PREVIEW)
+        try:
+            sound = self._recording.read(start, end)
+            self._player.play(excerpt(sound, 0, sound.duration, is_a_cut=True), self._preferences.now.device)
+        except SynthError as error:
+            self._refuse(str(error))
+
+    def accept(self) -> None:
+        if self._buttons.button(QDialogButtonBox.StandardButton.Ok).isEnabled():
+            super().accept()
+
+    def done(self, result: int) -> None:
+        self._player.stop()
+        self.overview.stop()
+        super().done(result)

@@ -1,0 +1,115 @@
+"""Long work beside the window: on a thread, and where Praat takes part in a child process."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QProgressDialog, QWidget
+
+from synthcore.isolation import Cancelled, Child
+
+T = TypeVar("T")
+
+_SHOW_PROGRESS_MS = 600
+
+
+@dataclass(frozen=True)
+class _Job:
+    take: Callable[[Any], None]
+    end: Callable[[Exception | None], None]
+
+
+class Jobs(QObject):
+    """One job at a time. A new one cancels the last, whose results then never arrive."""
+
+    _stepped = Signal(object, object)
+    _ended = Signal(object, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._threads = ThreadPoolExecutor(2, "job")  # A cancelled job may take a moment to notice.
+        self._child = Child()
+        self._job: _Job | None = None
+        self._stepped.connect(self._take)
+        self._ended.connect(self._end)
+
+    @property
+    def is_running(self) -> bool:
+        return self._job is not None
+
+    def start(
+        self,
+        work: Callable[[Child], Iterator[T]],
+        take: Callable[[T], None],
+        end: Callable[[Exception | None], None],
+    ) -> None:
+        """`take` gets each result and `end` any error, both in the window's thread."""
+        self.cancel()
+        self._job = _Job(take, end)
+        self._threads.submit(self._work, self._job, work, self._child)
+
+    def cancel(self) -> None:
+        if self._job:
+            self._job, child, self._child = None, self._child, Child()
+            child.cancel()
+            self._threads.submit(child.close)
+
+    def rest(self) -> None:
+        """Ends an idle child, which holds a hundred megabytes. The next job starts another."""
+        if not self._job:
+            self._child.close()
+
+    def close(self) -> None:
+        self.cancel()
+        self._threads.shutdown()
+        self._child.close()
+
+    def _work(self, job: _Job, work: Callable[[Child], Iterator[object]], child: Child) -> None:
+        try:
+            for result in work(child):
+                if job is not self._job:
+                    return
+                self._stepped.emit(job, result)
+            self._ended.emit(job, None)
+        except Exception as error:
+            self._ended.emit(job, error)
+
+    def _take(self, job: _Job, result: object) -> None:
+        if job is self._job:
+            job.take(result)
+
+    def _end(self, job: _Job, error: Exception | None) -> None:
+        if job is self._job:
+            self._job = None
+            job.end(error)
+
+
+def waiting_for(jobs: Jobs, parent: QWidget, label: str, work: Callable[[Child], T]) -> T:
+    """The result of work that the user must wait for. The window stays alive, and may raise `Cancelled`."""
+    loop, outcome = QEventLoop(), list[Any]()
+
+    def end(error: Exception | None) -> None:
+        outcome.extend([error] if error else [])
+        loop.quit()
+
+    jobs.start(lambda child: iter([work(child)]), outcome.append, end)
+    patience = QTimer(singleShot=True)
+    patience.timeout.connect(loop.quit)
+    patience.start(_SHOW_PROGRESS_MS)
+    loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    patience.stop()
+    if jobs.is_running:
+        dialog = QProgressDialog(label.replace("<", "‹"), "Cancel", 0, 0, parent)
+        dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
+        dialog.canceled.connect(loop.quit)
+        dialog.show()
+        loop.exec()
+        jobs.cancel()
+        dialog.hide()
+        dialog.deleteLater()
+    if not outcome or isinstance(outcome[-1], Exception):
+        raise outcome[-1] if outcome else Cancelled
+    result: T = outcome[0]
+    return result
