@@ -62,8 +62,6 @@ def opening(context: Context, path: Path) -> Iterator[None]:
         pass
     except SynthError as error:
         prompts.warn(context.window, f"{path.name} cannot be opened.", str(error))
-    finally:
-        context.reader.rest()
 
 
 def read(context: Context, path: Path) -> Contents:

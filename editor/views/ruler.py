@@ -36,7 +36,7 @@ class Ruler(Lane):
         def is_covered(time: float, text: str) -> bool:
             reach = self.fontMetrics().horizontalAdvance(text) / 2 + 3
             if (
-                frame.x(time / self._scale) - reach < frame.rect.left() - 12
+                frame.x(time / self._scale) - reach < frame.rect.left() - 8
             ):  # It would run into the axis's name.
                 return True
             return bool(

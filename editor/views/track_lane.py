@@ -97,7 +97,8 @@ class TrackLane(Lane):
         values = [extreme for track in tracks for extreme in (track.lowest, track.highest)]
         for name in self.names if self.spec.group != "formant" else ():
             if (dots := self.workspace.dots.get(name)) and len(dots.values):
-                values += np.percentile(dots.values, [4, 96]).tolist()  # A tracker's slips may stay outside.
+                slips = 4 if name == "F0" else 0  # Per cent that may stay outside, as octave errors do.
+                values += np.percentile(dots.values, [slips, 100 - slips]).tolist()
         return min(values), min(self.ceiling, max(values))
 
     def _keep_in_range(self) -> None:

@@ -1,7 +1,7 @@
 """Long work beside the window: on a thread, and where Praat takes part in a child process."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -13,6 +13,7 @@ from synthcore.isolation import Cancelled, Child
 T = TypeVar("T")
 
 _SHOW_PROGRESS_MS = 600
+_IDLE_MS = 3000
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Jobs(QObject):
         self._threads = ThreadPoolExecutor(2, "job")  # A cancelled job may take a moment to notice.
         self._child = Child()
         self._job: _Job | None = None
+        self._prepared: Future[None] | None = None
+        self._idle = QTimer(self, interval=_IDLE_MS, singleShot=True)
+        self._idle.timeout.connect(self._rest)
         self._stepped.connect(self._take)
         self._ended.connect(self._end)
 
@@ -48,25 +52,39 @@ class Jobs(QObject):
         """`take` gets each result and `end` any error, both in the window's thread."""
         self.cancel()
         self._job = _Job(take, end)
-        self._threads.submit(self._work, self._job, work, self._child)
+        self._threads.submit(self._work, self._job, work, self._child, self._prepared)
 
     def cancel(self) -> None:
         if self._job:
             self._job, child, self._child = None, self._child, Child()
+            self._prepared = None
             child.cancel()
             self._threads.submit(child.close)
 
-    def rest(self) -> None:
+    def prepare(self, function: Callable[[], None]) -> None:
+        """Starts the child and runs this in it, so that a job to come need not wait for imports."""
+        if not self._job and self._prepared is None:
+            self._prepared = self._threads.submit(self._child.call, function)
+
+    def _rest(self) -> None:
         """Ends an idle child, which holds a hundred megabytes. The next job starts another."""
-        if not self._job:
+        if not self._job and self._prepared is None:
             self._child.close()
 
     def close(self) -> None:
         self.cancel()
+        self._child.cancel()
         self._threads.shutdown()
         self._child.close()
 
-    def _work(self, job: _Job, work: Callable[[Child], Iterator[object]], child: Child) -> None:
+    def _work(
+        self,
+        job: _Job,
+        work: Callable[[Child], Iterator[object]],
+        child: Child,
+        prepared: Future[None] | None,
+    ) -> None:
+        wait([prepared] if prepared else [])
         try:
             for result in work(child):
                 if job is not self._job:
@@ -83,6 +101,7 @@ class Jobs(QObject):
     def _end(self, job: _Job, error: Exception | None) -> None:
         if job is self._job:
             self._job = None
+            self._idle.start()
             job.end(error)
 
 

@@ -1,7 +1,6 @@
 """Recordings, read by the part that is wanted."""
 
 import bisect
-import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -103,13 +102,13 @@ class OnDisk(Recording):
 
     def __init__(self, path: Path) -> None:
         with _opened(path) as file:
-            frames, log = _readable_frames(file), file.extra_info
+            frames, log = _readable_frames(file, path), file.extra_info
             super().__init__(
                 path, f"{file.format}, {file.subtype_info}", file.samplerate, (frames, file.channels)
             )
             # An MP3's length is only an estimate.
             if frames < file.frames - (file.samplerate if file.format == "MP3" else 0) or _lacks_data(
-                log, file
+                log, file, path
             ):
                 self.notes = (f"the file is cut short; the {self.duration:.3f} s that are there were read",)
 
@@ -173,17 +172,15 @@ class _Patched:
         return bytes(data)
 
 
-def _readable_frames(file: Any) -> int:
+def _readable_frames(file: Any, path: Path) -> int:
     """A compressed file that is cut short still claims its whole length, so its end is searched for."""
 
     def is_there(frame: int) -> bool:
         # A failed seek leaves the decoder unusable, so each try opens the file anew.
-        with suppress(RuntimeError), soundfile.SoundFile(os.fsencode(file.name.name)) as fresh:
+        with suppress(FileError), _opened(path) as fresh:
             fresh.seek(frame)
             return len(fresh.read(1)) == 1
         return False
-
-    import soundfile
 
     frames: int = file.frames
     if file.format not in ("FLAC", "MP3", "OGG") or not frames or is_there(frames - 1):
@@ -191,9 +188,9 @@ def _readable_frames(file: Any) -> int:
     return bisect.bisect_left(range(min(frames, 2**32)), True, key=lambda frame: not is_there(frame))
 
 
-def _lacks_data(log: str, file: Any) -> bool:
+def _lacks_data(log: str, file: Any, path: Path) -> bool:
     """libsndfile reads a short file without complaint, but its log or the header tells."""
-    if stated := re.match(rb"NIST_1A.*?sample_count -i (\d+)", disk.head(Path(file.name.name)), re.DOTALL):
+    if stated := re.match(rb"NIST_1A.*?sample_count -i (\d+)", disk.head(path), re.DOTALL):
         return bool(int(stated[1]) > file.frames)
     sizes = re.search(r"(?:data|SSND) *: (\d+) \(should be (\d+)\)", log)
     # Streaming writers put the largest number there in place of a size.

@@ -33,7 +33,9 @@ def from_text(text: str, *, is_pitch_tier: bool) -> PraatObject | None:
     times = _column(rows, time_at, "the time", marks) / (1000 if "ms" in names[time_at].lower() else 1)
     if (wrong := ~(np.diff(times, prepend=-np.inf) > 0)).any():
         raise FileError(
-            "the times must rise from row to row", line=rows[wrong.argmax()].line, column=time_at + 1
+            "the times must rise from row to row, and none may be missing",
+            line=rows[wrong.argmax()].line,
+            column=time_at + 1,
         )
     contours = {}
     for n, name in enumerate(names):
@@ -42,9 +44,11 @@ def from_text(text: str, *, is_pitch_tier: bool) -> PraatObject | None:
             contours[key] = Contour(
                 times, values if key == INTENSITY else np.where(values > 0, values, np.nan)
             )
-    kind = "formant" if "F1" in contours else "pitch" if "F0" in contours else INTENSITY
+    kind = "formant" if contours.keys() - {"F0", INTENSITY} else "pitch" if "F0" in contours else INTENSITY
     # A listing does not say where its sound starts and ends, but its times are the sound's.
-    return PraatObject(f"{kind} listing", "", float(times[0]), float(times[-1]), contours)
+    return PraatObject(
+        f"{kind} listing", "", float(times[0]), float(times[-1]), dict(sorted(contours.items()))
+    )
 
 
 def _header(lines: list[str]) -> tuple[int, str] | None:

@@ -13,7 +13,7 @@ from synthcore.model.parameters import PARAMETERS, in_group
 from synthcore.model.reference import INTENSITY, Contour, Tier
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.thinning import edges_of_silence, needed_points
-from synthcore.model.track import on_tick
+from synthcore.model.track import Floats, on_tick
 
 LEVELS = in_group("level")
 LEVEL_DEPENDS_ON = ("Vs", *in_group("share"))
