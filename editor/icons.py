@@ -34,6 +34,8 @@ _PATHS = {
     "cancel": "M5 5l10 10M15 5L5 15",
     "slide": "M2 10h16M5 7l-3 3 3 3m10-6l3 3-3 3M10 4v12",
     "compare": "M3 7h13l-3-3m4 9H4l3 3",
+    "fan": "M3 4l9 6h5M3 10h9M3 16l9-6",
+    "match": "M2 12q3-9 6-2t5-1 5-3M3 16h14",
     "fold": "M6 8l4 4 4-4",
     "unfold": "M8 6l4 4-4 4",
 }

@@ -14,6 +14,7 @@ from editor.commands.menus import Menus
 from editor.panels.side import SidePanel
 from editor.panels.status import StatusBar
 from editor.panels.table import TablePanel, docked
+from editor.sets.keeper import SetKeeper
 from editor.state.preferences import Preferences
 from editor.state.workspace import Workspace
 from editor.views.stack import LaneStack
@@ -44,8 +45,9 @@ class MainWindow(QMainWindow):
         self.table, self.status = TablePanel(self.workspace), StatusBar(self.workspace, player)
         dock = self._lay_out()
         self.analyst, self.reader = Analyst(self.workspace), Jobs(self)
+        self.sets = SetKeeper(self, self.workspace, player)
         parts = self.workspace, self.stack, self.side, dock, self.transport, player, self.analyst, self.reader
-        self.context = Context(self, *parts)
+        self.context = Context(self, *parts, self.sets)
         self.menus = Menus(self, self.context)
         self._connect()
         self._show_title()
@@ -83,6 +85,7 @@ class MainWindow(QMainWindow):
         for view in (self.stack, self.side.spectrum, self.status):
             self.renderer.done.connect(view.show_rendered)
         self.renderer.recording_failed.connect(self.analyst.lose_recording)
+        self.sets.other_sketch_wanted.connect(partial(self.menus.run, opening.morph_towards))
         workspace.document.file_changed.connect(self._show_title)
         self.stack.menu_wanted.connect(self.menus.show_popup)
         self.stack.typing_wanted.connect(self._type_value)
@@ -118,12 +121,12 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.context.interrupt()
-        if not files.may_discard(self.context):
+        if not (self.sets.may_discard() and files.may_discard(self.context)):
             event.ignore()
             return
         self.workspace.preferences.settings.setValue("geometry", self.saveGeometry())
         self.transport.stop()
-        for worker in (self.renderer, self.analyst.jobs, self.reader):
+        for worker in (self.renderer, self.analyst.jobs, self.reader, self.sets):
             worker.close()
         self.autosave.close()
         # An undo stack that is destroyed reports a change, when its listeners are already half gone.

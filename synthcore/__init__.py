@@ -9,15 +9,28 @@ from synthcore.model.errors import ClippingError, SynthError, SynthWarning
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.sound import Sound
 from synthcore.model.track import Track
+from synthcore.stimuli.design import Audio, Design, Experiment
+from synthcore.stimuli.dimensions import Morph, OnsetPitch, PointValue, SegmentDuration, VoiceOnsetTime
+from synthcore.stimuli.exporting import continuum, export
 
 __all__ = [
+    "Audio",
     "ClippingError",
+    "Design",
+    "Experiment",
     "Marker",
+    "Morph",
+    "OnsetPitch",
+    "PointValue",
+    "SegmentDuration",
     "Sketch",
     "Sound",
     "SynthError",
     "SynthWarning",
     "Track",
+    "VoiceOnsetTime",
+    "continuum",
+    "export",
     "load",
     "render",
     "save",

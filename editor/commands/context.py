@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from PySide6.QtWidgets import QDockWidget, QWidget
 
-from editor.dialogs.form import Entry, Form
+from editor.dialogs.fields import Entry
+from editor.dialogs.form import Form
 from editor.panels.side import SidePanel
+from editor.sets.keeper import SetKeeper
 from editor.state.workspace import Workspace
 from editor.views.stack import LaneStack
 from editor.workers.analyst import Analyst
@@ -27,6 +29,7 @@ class Context:
     player: Player
     analyst: Analyst
     reader: Jobs
+    sets: SetKeeper
 
     @property
     def sketch(self) -> Sketch:

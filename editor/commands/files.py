@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QApplication
 
 from editor.commands.context import Context
 from editor.dialogs import prompts
-from editor.dialogs.form import Entry, Form
+from editor.dialogs.fields import Entry
+from editor.dialogs.form import Form
 from editor.dialogs.prompts import CANCEL, FileType, Role
 from editor.views import figure
 from editor.wording import sentence
@@ -31,11 +32,9 @@ _FIGURES = [FileType(suffix[1:].upper(), (suffix,)) for suffix in sorted(figure.
 def may_discard(context: Context) -> bool:
     """Whether the open sketch can go: it is unchanged, or the user has saved it or let it go."""
     document = context.workspace.document
-    if not document.is_modified:
-        return True
-    answers = {"&Save": Role.AcceptRole, "&Discard": Role.DestructiveRole, CANCEL: Role.RejectRole}
-    answer = prompts.ask(context.window, f"Save the changes to {document.name}?", "", answers)
-    return answer == "&Discard" or (answer == "&Save" and save(context))
+    return not document.is_modified or prompts.saved_or_discarded(
+        context.window, document.name, lambda: save(context)
+    )
 
 
 def quit_program() -> None:

@@ -14,7 +14,7 @@ from editor.icons import icon
 from editor.wording import milliseconds
 from synthcore.model.errors import SynthError
 
-_ICON_ALONE = ("undo", "redo", "zoom_in", "zoom_out", "show_all")
+_ICON_ALONE = ("pointer", "box", "pencil", "slide", "loop", "undo", "redo", "zoom_in", "zoom_out", "show_all")
 _CHANGING_TEXT = {"play": "Stop", "switch_source": "Recording"}
 
 

@@ -10,6 +10,7 @@ from editor.commands.files import may_discard, paragraphs
 from editor.dialogs import prompts
 from editor.dialogs.part_picker import PartPicker
 from editor.dialogs.prompts import FileType, Role
+from editor.sets.window import DESIGN
 from editor.workers.jobs import waiting_for
 from synthcore.formats import audio, contents, files
 from synthcore.formats.audio import Recording
@@ -19,13 +20,16 @@ from synthcore.isolation import Cancelled
 from synthcore.model.errors import FileError, SynthError
 from synthcore.model.reference import Link, Tier
 from synthcore.model.sketch import Sketch, neutral_vowel
+from synthcore.stimuli import design_file
+from synthcore.stimuli.dimensions import Morph
 
 SKETCHES = FileType("Sketches and tables", (files.SKETCH_SUFFIX, *files.TABLE_DELIMITERS))
 RECORDINGS = FileType("Recordings", (*audio.SUFFIXES, ".Sound"))
 PRAAT_FILES = FileType("Praat's files and listings", (*(f".{kind}" for kind in contents.PRAAT_KINDS), ".txt"))
 EVERYTHING = FileType("All files", ("",))
 _READABLE = FileType(
-    "All that can be opened", (*SKETCHES.suffixes, *RECORDINGS.suffixes, *PRAAT_FILES.suffixes[:-1])
+    "All that can be opened",
+    (*SKETCHES.suffixes, *DESIGN.suffixes, *RECORDINGS.suffixes, *PRAAT_FILES.suffixes[:-1]),
 )
 
 _WHOLE_UP_TO = 10.0
@@ -38,7 +42,9 @@ def new(context: Context) -> None:
 
 
 def open_example(context: Context, file_name: str) -> None:
-    if may_discard(context):
+    if design_file.is_design(Path(file_name)):
+        _open_design(context, example(file_name))
+    elif may_discard(context):
         context.workspace.document.replace(files.load(example(file_name)), Path(file_name).stem)
 
 
@@ -49,7 +55,7 @@ def choose(context: Context, *types: FileType) -> Path | None:
 
 
 def choose_and_open(context: Context) -> None:
-    if path := choose(context, _READABLE, SKETCHES, RECORDINGS, PRAAT_FILES):
+    if path := choose(context, _READABLE, SKETCHES, DESIGN, RECORDINGS, PRAAT_FILES):
         open_file(context, path)
 
 
@@ -78,6 +84,10 @@ def open_file(context: Context, path: Path, *, dropped: bool = False) -> None:
     """A recording that is dropped on a sketch with work in it goes under that sketch."""
     document, path = context.workspace.document, path.absolute()
     with opening(context, path):
+        if design_file.is_design(path):
+            _open_design(context, path)
+            context.workspace.preferences.remember(path)
+            return
         found = read(context, path)
         sound_beside = contents.beside(path, RECORDINGS.suffixes) if found.kind == "praat" else None
         if found.recording:
@@ -93,6 +103,24 @@ def open_file(context: Context, path: Path, *, dropped: bool = False) -> None:
         else:
             _open_sketch(context, found) if found.holds_tracks else attach(context, path)
         context.workspace.preferences.remember(path)
+
+
+def _open_design(context: Context, path: Path) -> None:
+    design = design_file.load_design(path)
+    if context.sets.may_discard() and may_discard(context):
+        context.workspace.document.replace(design.sketch, path.stem)
+        context.sets.show(design)
+
+
+def morph_towards(context: Context) -> None:
+    if path := choose(context, SKETCHES):
+        with opening(context, path):
+            other, notes = read(context, path).as_sketch()
+            if notes:
+                prompts.warn(context.window, f"Not all of {path.name} carried over.", paragraphs(notes))
+            if context.sets.window:
+                context.sets.window.settings.add_dimension(Morph(9, replace(other, recording=None)))
+    context.sets.show()
 
 
 def is_an_overlay(path: Path) -> bool:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtWidgets import QApplication
 
 from editor.commands.context import Context
-from editor.dialogs.form import Entry
+from editor.dialogs.fields import Entry
 from editor.views.lane_specs import SPECS
 from editor.wording import DECIBEL_REFERENCES, milliseconds
 from synthcore.model.edits import points as edits

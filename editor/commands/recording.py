@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from editor.commands import files, opening
 from editor.commands.context import Context
-from editor.dialogs.form import Entry, Form
+from editor.dialogs.fields import Entry
+from editor.dialogs.form import Form
 from editor.dialogs.microphone import MicrophoneDialog
 from editor.state.controls import Tool
 from synthcore.formats.audio import Recording

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from editor.commands.context import Context
-from editor.dialogs.form import Entry
+from editor.dialogs.fields import Entry
 from editor.wording import milliseconds
 from synthcore.model.edits import time, whole
 from synthcore.model.errors import SynthError
+from synthcore.model.limits import USUAL_RATES
 from synthcore.model.sketch import Sketch
 
-_RATES = (8000, 11_025, 16_000, 20_000, 22_050, 24_000, 32_000, 44_100, 48_000, 88_200, 96_000, 192_000)
 _TIMINGS = {"exact": "Exact: onsets where they are drawn", "paper": "Paper: period by period"}
 
 
@@ -127,7 +127,7 @@ def settings(context: Context) -> None:
     sketch = context.sketch
     entries = {
         "rate": Entry(
-            "Sample rate", sketch.rate, {rate: f"{rate} Hz" for rate in sorted({*_RATES, sketch.rate})}
+            "Sample rate", sketch.rate, {rate: f"{rate} Hz" for rate in sorted({*USUAL_RATES, sketch.rate})}
         ),
         "timing": Entry("Timing", sketch.timing, _TIMINGS),
         "seed": Entry("Noise seed", sketch.seed),

@@ -70,7 +70,6 @@ def _tool(tool: Tool, title: str, key: str) -> Command:
         tool.value,
         lambda c: c.workspace.controls.tool is tool,
         one_of_several=True,
-        short_title=tool.value.title(),
     )
 
 
@@ -153,6 +152,7 @@ MENUS = (
         None,
         Command("export_table", "Export &Table…", files.export_table, ("Ctrl+Shift+T",), "export"),
         Command("export_wav", "Export &WAV…", files.export_wav, ("Ctrl+E",), "export"),
+        Command("stimulus_set", "Export a St&imulus Set…", lambda c: c.sets.show(), ("Ctrl+Shift+E",), "fan", short_title="Stimulus Set"),
         Command("export_praat", "Export for &Praat…", files.export_for_praat),
         Command("export_figure", "Export &Figure…", files.export_figure),
         None,
@@ -219,7 +219,7 @@ MENUS = (
         None,
         Command("take", "&Take from Recording…", recording.take_tracks, ("T",)),
         Command("boundaries", "Boundaries to Mar&kers…", recording.boundaries_as_markers),
-        Command("slide", "S&lide in Time", recording.slide_tool, ("G",), "slide", lambda c: c.workspace.controls.tool is Tool.SLIDE, one_of_several=True, short_title="Slide"),
+        Command("slide", "S&lide in Time", recording.slide_tool, ("G",), "slide", lambda c: c.workspace.controls.tool is Tool.SLIDE, one_of_several=True),
         None,
         Command("switch_source", "&Hear Recording or Synthesis", recording.switch_source, ("A",), "compare", during_drag=True),
         *(_picture(picture, title, number) for number, (picture, title) in enumerate(PICTURES.items(), 1)),
@@ -271,7 +271,7 @@ MENUS = (
 
 TOOLBAR = (
     "play", "switch_source", "loop", None, "undo", "redo", None, "pointer", "box", "pencil", "slide", None,
-    "zoom_in", "zoom_out", "show_all", None, "duration", "table", None, "export_table", "export_wav",
+    "zoom_in", "zoom_out", "show_all", None, "duration", "table", None, "export_table", "export_wav", "stimulus_set",
 )
 WITH_A_RECORDING = ("switch_source", "slide")
 

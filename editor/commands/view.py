@@ -6,7 +6,8 @@ from typing import Any
 from PySide6.QtWidgets import QMessageBox
 
 from editor.commands.context import Context
-from editor.dialogs.form import Entry, Form
+from editor.dialogs.fields import Entry
+from editor.dialogs.form import Form
 from editor.dialogs.prompts import message_box
 from editor.state.preferences import RANGES
 from synthcore.model.edits.points import time_span

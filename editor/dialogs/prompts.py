@@ -1,11 +1,11 @@
 """Questions that need an answer before a command can go on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 
 Role = QMessageBox.ButtonRole
 CANCEL = "Cancel"
@@ -41,6 +41,33 @@ def ask(parent: QWidget, text: str, detail: str, answers: dict[str, Role]) -> st
 
 def warn(parent: QWidget, text: str, detail: str) -> None:
     ask(parent, text, detail, {"OK": Role.AcceptRole})
+
+
+def saved_or_discarded(parent: QWidget, what: str, save: Callable[[], bool]) -> bool:
+    answers = {"&Save": Role.AcceptRole, "&Discard": Role.DestructiveRole, CANCEL: Role.RejectRole}
+    answer = ask(parent, f"Save the changes to {what}?", "", answers)
+    return answer == "&Discard" or (answer == "&Save" and save())
+
+
+def folder_to_write(parent: QWidget, title: str, suggested: Path) -> Path | None:
+    """A new name, or a folder that is there. The systems' own dialogs allow only one or the other."""
+    dialog = _FolderDialog(parent, title, str(suggested.parent))
+    dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
+    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+    dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setLabelText(QFileDialog.DialogLabel.FileName, "Folder:")
+    dialog.setLabelText(QFileDialog.DialogLabel.Accept, "Export")
+    dialog.selectFile(suggested.name)
+    chosen = dialog.selectedFiles() if dialog.exec() else []
+    dialog.deleteLater()
+    return Path(chosen[0]) if chosen else None
+
+
+class _FolderDialog(QFileDialog):
+    def accept(self) -> None:
+        """Takes a folder's name as the answer, where Qt would go into it."""
+        QDialog.accept(self)
 
 
 def file_to_open(parent: QWidget, folder: str, types: Sequence[FileType]) -> Path | None:

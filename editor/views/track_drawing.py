@@ -12,7 +12,7 @@ from editor.theme import translucent
 from editor.views.frame import Frame
 from synthcore.model.track import Floats, Indices, Track
 
-_MANY = 40
+MANY = 40
 """From this many points in view on, a track has smaller dots and no halo."""
 
 
@@ -23,6 +23,7 @@ class Style:
     bold: bool = False
     halo: bool = False
     dashed: bool = False
+    small_points: bool = False
 
 
 class Shape:
@@ -97,7 +98,7 @@ class Shape:
 
     def paint_line(self, painter: QPainter, style: Style, *, vector: bool) -> None:
         width, pens = 2.6 if style.bold else 1.8, []
-        if style.halo and len(self.x) < _MANY:
+        if style.halo and len(self.x) < MANY:
             pens.append(QPen(translucent(style.ground, 190), width + 2.2))
         pens.append(
             QPen(style.colour, width, Qt.PenStyle.DashLine if style.dashed else Qt.PenStyle.SolidLine)
@@ -121,7 +122,7 @@ class Shape:
     def paint_points(
         self, painter: QPainter, style: Style, selected: Indices | None, *, vector: bool
     ) -> None:
-        radius = 3.6 if len(self.x) < _MANY else 2.2
+        radius = 2.4 if style.small_points else 3.6
         dots = [(self.x, self.y, radius, style.colour, style.ground)] if self.shows_points else []
         if selected is not None:
             at = (

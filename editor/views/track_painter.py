@@ -12,7 +12,7 @@ from editor.theme import Theme, translucent
 from editor.views.dots import DotPainter
 from editor.views.frame import Frame
 from editor.views.lane import RIGHT, small_font
-from editor.views.track_drawing import Shape, Style, clear_layer, paint_dot, spread
+from editor.views.track_drawing import MANY, Shape, Style, clear_layer, paint_dot, spread
 from synthcore.model.track import Track
 
 _LABEL_HEIGHT = 12
@@ -51,8 +51,10 @@ class TrackPainter:
     def paint(self, painter: QPainter, frame: Frame, theme: Theme, *, figure: bool) -> None:
         document, controls = self._workspace.document, self._workspace.controls
         shown = [name for name in self._names if not controls.has(name, "hidden")]
+        crowded = any(len(self.shape(name, frame).x) >= MANY for name in shown)
         styles = {
-            name: self._style(name, theme) for name in sorted(shown, key=lambda n: n == controls.current)
+            name: self._style(name, theme, crowded)
+            for name in sorted(shown, key=lambda n: n == controls.current)
         }
         self._dots.paint(painter, frame, theme, shown, vector=figure)
         moving = [
@@ -107,11 +109,13 @@ class TrackPainter:
                 self.shape(name, frame).paint_points(painter, style, document.points.get(name), vector=vector)
         painter.restore()
 
-    def _style(self, name: str, theme: Theme) -> Style:
+    def _style(self, name: str, theme: Theme, crowded: bool) -> Style:
         controls = self._workspace.controls
         muted = any(name in (what, MUTABLE[what]) for what in controls.flags["muted"])
         hovered = self.hit is not None and self.hit.name == name and self.hit.kind != "space"
-        return Style(theme.track(name), theme.ground, name == controls.current or hovered, self._halo, muted)
+        return Style(
+            theme.track(name), theme.ground, name == controls.current or hovered, self._halo, muted, crowded
+        )
 
     def _paint_labels(self, painter: QPainter, frame: Frame, styles: dict[str, Style]) -> None:
         rect = frame.rect

@@ -2,7 +2,9 @@
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from synthcore.cli import describing
 from synthcore.engines import rendering
@@ -10,6 +12,10 @@ from synthcore.formats import contents, files
 from synthcore.model.errors import ClippingError
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import amplified
+from synthcore.stimuli import design_file, exporting
+from synthcore.stimuli.design import LEVELS, Audio, Design, Experiment
+from synthcore.stimuli.dimensions import Morph
+from synthcore.stimuli.folder import staged
 
 
 def render(
@@ -33,10 +39,55 @@ def convert(source: Path, output: Path, bare: bool) -> None:
 
 def info(source: Path, as_json: bool) -> None:
     """Say what a file holds."""
-    found = contents.read(source)
-    _tell(source, found.notes)
-    facts = describing.facts_of(found)
+    if design_file.is_design(source):
+        facts = describing.design_facts(design_file.load_design(source))
+    else:
+        found = contents.read(source)
+        _tell(source, found.notes)
+        facts = describing.facts_of(found)
     print(json.dumps(facts, indent=2) if as_json else describing.as_text(source, facts))
+
+
+def continuum(
+    source: Path, other: Path, output: Path, overwrite: bool, no_report: bool, **options: Any
+) -> None:
+    """Export a stimulus set of even steps between two sketches."""
+    level = next((name for name in LEVELS if options.get(name) is not None), "drawn")
+    labels = options["labels"] or ((source.stem, other.stem) if source.stem != other.stem else ("A", "B"))
+    design = Design(
+        _read(source),
+        (Morph(options["steps"], _read(other), options["tracks"], options["scale"], options["beyond"]),),
+        name="-".join(labels),
+        labels=tuple(labels),
+        tokens=options["tokens"],
+        audio=Audio(
+            encoding=options["encoding"],
+            rate=options["rate"],
+            ramp=options["ramp"] / 1000,
+            level=level,
+            level_db=options.get(level, 0),
+        ),
+        experiment=Experiment(programs=options["experiment"], tasks=options["tasks"]),
+    )
+    _export(design, output, overwrite, no_report)
+
+
+def export(source: Path, output: Path, overwrite: bool, no_report: bool) -> None:
+    """Export the stimulus set of a design file."""
+    _export(design_file.load_design(source), output, overwrite, no_report)
+
+
+def _export(design: Design, output: Path, overwrite: bool, no_report: bool) -> None:
+    _tell(output, design.notes)
+    with staged(output, overwrite=overwrite) as stage:
+        for share in exporting.write_set(replace(design, report=False) if no_report else design, stage):
+            show_progress(share)
+    print(f"{output}: {design.file_count} sounds")
+
+
+def show_progress(share: float) -> None:
+    if sys.stderr.isatty():
+        print(f"{share:4.0%}" if share < 1 else "    ", end="\r", file=sys.stderr)
 
 
 def _read(path: Path) -> Sketch:

@@ -10,6 +10,7 @@ from synthcore.model.parameters import PARAMETERS
 from synthcore.model.reference import Contour, PraatObject, Tier
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import decibels, fitting_gain_db
+from synthcore.stimuli.design import Design
 
 Facts = dict[str, Any]
 
@@ -23,6 +24,13 @@ def facts_of(found: Contents) -> Facts:
     if found.kind == "praat":
         facts |= {"objects": list(map(_object_facts, found.objects)), "useless": found.uselessness or None}
     return facts | {"notes": list(found.notes)}
+
+
+def design_facts(design: Design) -> Facts:
+    steps = zip(design.columns, design.dimensions, strict=True)
+    dimensions = [{"name": name, "steps": each.count, "description": each.describe()} for name, each in steps]
+    facts = {"type": "design", "name": design.name, "sounds": design.file_count, "rate": design.rate}
+    return facts | {"dimensions": dimensions, "notes": list(design.notes)}
 
 
 def _sketch_facts(sketch: Sketch) -> Facts:
@@ -70,6 +78,9 @@ def _tier_facts(tier: Tier) -> Facts:
 
 def as_text(path: Path, facts: Facts) -> str:
     lines = _sketch_lines(facts) if "tracks" in facts else []
+    if "dimensions" in facts:
+        lines.append(f"a design {facts['name']!r} for {facts['sounds']} sounds at {facts['rate']} Hz")
+        lines += [f"  {dimension['description']}" for dimension in facts["dimensions"]]
     if "channels" in facts:
         channels = "mono" if facts["channels"] == 1 else f"{facts['channels']} channels"
         start = f", from {facts['start']:g} s" if facts["start"] else ""

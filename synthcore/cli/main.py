@@ -9,7 +9,10 @@ from typing import Any
 
 from synthcore.cli import commands
 from synthcore.engines.rendering import PARTS
+from synthcore.formats.wav import ENCODINGS
 from synthcore.model.errors import SynthError
+from synthcore.stimuli.design import LEVELS, PROGRAMS, TASKS
+from synthcore.stimuli.scales import SCALES
 
 _INPUT_HELP = "a table, a .fsketch or a file of Praat's"
 
@@ -47,12 +50,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(run: Any, metavar: str = "IN") -> argparse.ArgumentParser:
+    def command(run: Any, metavar: str = "IN", about: str = _INPUT_HELP) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(
             run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False
         )
         sub.set_defaults(run=run)
-        sub.add_argument("source", metavar=metavar, type=Path, help=_INPUT_HELP)
+        sub.add_argument("source", metavar=metavar, type=Path, help=about)
         return sub
 
     render = command(commands.render)
@@ -75,6 +78,42 @@ def _parser() -> argparse.ArgumentParser:
     )
     convert.add_argument("--bare", action="store_true", help="write a table's numbers alone")
 
-    info = command(commands.info, "FILE")
+    info = command(commands.info, "FILE", "a file of any kind that FormantSketch reads")
     info.add_argument("--json", dest="as_json", action="store_true", help="print JSON")
+    _add_continuum(command(commands.continuum, "A"))
+    _add_folder(command(commands.export, "DESIGN", "a .fsdesign file"))
     return parser
+
+
+def _add_folder(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", metavar="DIR", type=Path, required=True, help="the folder for the set"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace an earlier set in that folder")
+    parser.add_argument("--no-report", action="store_true", help="skip Praat's measurements and the report")
+
+
+def _add_continuum(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("other", metavar="B", type=Path, help="the other end")
+    add("--steps", metavar="N", type=int, required=True, help="how many, both ends included")
+    _add_folder(parser)
+    add("--tracks", metavar="F1,F2", type=_names, default=(), help="move only these tracks")
+    add("--scale", type=str.lower, choices=SCALES, default="hz", help="the scale of even steps in frequency")
+    add("--beyond", metavar="N", type=int, default=0, help="more steps past each end")
+    add("--tokens", metavar="N", type=int, default=1, help="versions of each step with other noise")
+    add("--labels", metavar="TEXT", nargs=2, help="what listeners call A and B")
+    add("--rate", metavar="HZ", type=int, help="the files' rate; A's if not given")
+    add("--encoding", choices=ENCODINGS, default="wav16")
+    add("--ramp", metavar="MS", type=float, default=5.0, help="at onset and offset (5)")
+    add("--experiment", metavar="PROGRAMS", type=_names, default=(), help=f"any of {','.join(PROGRAMS)}")
+    add(
+        "--tasks", metavar="TASKS", type=_names, default=("identification",), help=f"any of {','.join(TASKS)}"
+    )
+    levels = parser.add_mutually_exclusive_group()
+    for level in list(LEVELS)[1:]:
+        levels.add_argument(f"--{level}", metavar="DB", type=float, help=LEVELS[level])
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.replace(",", " ").split())

@@ -63,7 +63,7 @@ class Contents:
                 self.uselessness or f"{what} holds no tracks; open it in the editor to trace over it",
                 self.path,
             )
-        with _naming(self.path):
+        with naming(self.path):
             return conversion.to_sketch(self.objects)
 
 
@@ -78,7 +78,7 @@ def read(path: Path, child: Child | None = None) -> Contents:
     if path.suffix.lower() in audio.SUFFIXES:
         return Contents(path, "recording", recording=audio.OnDisk(path))
     text = disk.read_text(path)
-    with _naming(path):
+    with naming(path):
         return _from_text(path, text)
 
 
@@ -109,7 +109,7 @@ def _from_text(path: Path, text: str) -> Contents:
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def naming(path: Path) -> Iterator[None]:
     """Adds the file's name to an error."""
     try:
         yield

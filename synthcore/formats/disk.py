@@ -35,7 +35,7 @@ def opened(path: Path) -> Iterator[BinaryIO]:
         with path.open("rb") as file:
             yield file
     except OSError as error:
-        raise FileError(f"cannot be read: {_reason(error)}", path) from error
+        raise FileError(f"cannot be read: {reason_of(error)}", path) from error
 
 
 def head(path: Path) -> bytes:
@@ -94,7 +94,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     except FileNotFoundError as error:
         raise FileError(f"cannot be written: there is no folder {path.parent}", path) from error
     except OSError as error:
-        raise FileError(f"cannot be written: {_reason(error)}", path) from error
+        raise FileError(f"cannot be written: {reason_of(error)}", path) from error
     finally:
         with suppress(OSError):
             temporary.unlink()
@@ -106,6 +106,6 @@ def write_text(path: Path, text: str) -> None:
         file.write(text.encode("utf-8", "backslashreplace"))
 
 
-def _reason(error: OSError) -> str:
+def reason_of(error: OSError) -> str:
     reason = error.strerror or str(error)
     return reason[:1].lower() + reason[1:]

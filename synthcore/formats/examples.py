@@ -8,6 +8,9 @@ EXAMPLES = {
     "/ba/": "ba.fsketch",
     "/sa/": "sa.fsketch",
     "/ai/": "ai.fsketch",
+    "Stimulus set: /ba/ to /da/": "ba-da.fsdesign",
+    "Stimulus set: /ba/ to /pa/": "ba-pa.fsdesign",
+    "Stimulus set: /sa/ to /ʃa/": "sa-sha.fsdesign",
 }
 
 

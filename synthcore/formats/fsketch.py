@@ -18,7 +18,7 @@ FORMAT = "fsketch"
 VERSION = 1
 
 _SETTINGS = ("duration", "rate", "timing", "seed")
-_REQUIRED = ("format", "version", *_SETTINGS, "tracks")
+_REQUIRED = (*_SETTINGS, "tracks")
 
 
 def to_text(sketch: Sketch, folder: Path) -> str:
@@ -28,20 +28,20 @@ def to_text(sketch: Sketch, folder: Path) -> str:
     """
     head = {"format": FORMAT, "version": VERSION} | {name: getattr(sketch, name) for name in _SETTINGS}
     head |= {"recording": _link_entries(sketch.recording, folder)} if sketch.recording else {}
-    markers = [_json({"time": marker.time, "name": marker.name}) for marker in sketch.markers]
+    markers = [as_json({"time": marker.time, "name": marker.name}) for marker in sketch.markers]
     tracks = [
-        f"{_json(name)}: {_json({'times': track.times.tolist(), 'values': track.values.tolist()})}"
+        f"{as_json(name)}: {as_json({'times': track.times.tolist(), 'values': track.values.tolist()})}"
         for name, track in sketch.tracks.items()
     ]
-    entries = [f"{_json(name)}: {_json(value)}" for name, value in head.items()]
+    entries = [f"{as_json(name)}: {as_json(value)}" for name, value in head.items()]
     entries += [f'"markers": [{_indented(markers, 2)}]', f'"tracks": {{{_indented(tracks, 2)}}}']
     return f"{{{_indented(entries, 1)}}}\n"
 
 
-def _json(value: object) -> str:
+def as_json(value: object, indent: int | None = None) -> str:
     # Unicode's own line separators would be taken for line ends on the way back.
     escapes = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029, 0xFEFF)}
-    text = json.dumps(value, ensure_ascii=False)
+    text = json.dumps(value, ensure_ascii=False, indent=indent)
     return text if text.isascii() else text.translate(escapes)
 
 
@@ -50,23 +50,32 @@ def _indented(entries: list[str], depth: int) -> str:
     return f"{lines}\n{'  ' * (depth - 1)}" if entries else ""
 
 
-def from_text(text: str, folder: Path) -> Sketch:
-    content = _parsed(text)
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise SynthError(f'this is not a sketch: it lacks the entry "format": "{FORMAT}"')
-    version = content.get("version")
-    if not _is_number(version) or version < 1:
+def versioned(content: Any, name: str, newest: int, what: str) -> dict[str, Any]:
+    """The entries of a file of that format, other than its name and a version that we can read."""
+    if not isinstance(content, dict) or content.pop("format", None) != name:
+        raise SynthError(f'this is not a {what}: it lacks the entry "format": "{name}"')
+    version = content.pop("version", None)
+    if not _is_number(version) or not version >= 1:
         raise SynthError(f'the "version" must be a number from 1, not {quoted(version)}')
-    if version > VERSION:
+    if version > newest:
         raise SynthError(
-            f"this sketch has format version {quoted(version)}, and this FormantSketch reads up to version "
-            f"{VERSION}; update FormantSketch to open it"
+            f"this {what} has format version {quoted(version)}, and this FormantSketch reads up to version "
+            f"{newest}; update FormantSketch to open it"
         )
-    _check_entries(content, "the sketch", _REQUIRED, optional=("markers", "recording"))
+    return content
+
+
+def from_text(text: str, folder: Path) -> Sketch:
+    return from_content(parsed(text), folder)
+
+
+def from_content(content: Any, folder: Path) -> Sketch:
+    content = versioned(content, FORMAT, VERSION, "sketch")
+    check_entries(content, "the sketch", _REQUIRED, optional=("markers", "recording"))
     tracks = content["tracks"]
     for name in tracks if isinstance(tracks, dict) else ():
         parameter_named(name)
-    _check_entries(tracks, '"tracks"', tuple(PARAMETERS))
+    check_entries(tracks, '"tracks"', tuple(PARAMETERS))
     return Sketch(
         tracks={name: _track(name, points) for name, points in tracks.items()},
         markers=_markers(content.get("markers", [])),
@@ -75,16 +84,16 @@ def from_text(text: str, folder: Path) -> Sketch:
     )
 
 
-def _parsed(text: str) -> Any:
+def parsed(text: str) -> Any:
     if text.count(",") > 3 * MAX_POINTS:  # Known long before the numbers are parsed.
         raise SynthError(f"the sketch is past the limit of {MAX_POINTS:,} points")
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        problem = f"the sketch is damaged or cut short ({error.msg.removesuffix(' at').lower()})"
+        problem = f"the file is damaged or cut short ({error.msg.removesuffix(' at').lower()})"
         raise FileError(problem, line=error.lineno, column=error.colno) from None
     except (RecursionError, ValueError):
-        raise SynthError("the sketch is damaged: it nests too deeply or has an endless number") from None
+        raise SynthError("the file is damaged: it nests too deeply or has an endless number") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -96,7 +105,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return entries
 
 
-def _check_entries(
+def check_entries(
     value: object, what: str, required: tuple[str, ...], optional: tuple[str, ...] = ()
 ) -> None:
     if not isinstance(value, dict):
@@ -111,7 +120,7 @@ def _check_entries(
 
 
 def _track(name: str, points: Any) -> Track:
-    _check_entries(points, f"track {name}", ("times", "values"))
+    check_entries(points, f"track {name}", ("times", "values"))
     for key, numbers in points.items():
         if not isinstance(numbers, list) or not all(map(_is_number, numbers)):
             raise SynthError(f"the {key} of track {name} must be a list of numbers")
@@ -125,7 +134,7 @@ def _markers(entries: Any) -> tuple[Marker, ...]:
     if not isinstance(entries, list):
         raise SynthError('"markers" must be a list')
     for entry in entries:
-        _check_entries(entry, "a marker", ("time", "name"))
+        check_entries(entry, "a marker", ("time", "name"))
     return tuple(Marker(entry["time"], entry["name"]) for entry in entries)
 
 
@@ -150,7 +159,7 @@ def _link(entries: Any, folder: Path) -> Link:
         return Path(os.path.normpath(folder.resolve() / name))
 
     settings = tuple(setting.name for setting in fields(AnalysisSettings))
-    _check_entries(entries, '"recording"', ("sound",), ("praat_files", "offset", "channel", *settings))
+    check_entries(entries, '"recording"', ("sound",), ("praat_files", "offset", "channel", *settings))
     numbers = {name: entries[name] for name in ("offset", *settings) if entries.get(name) is not None}
     if not all(map(_is_number, numbers.values())) or not isinstance(entries.get("praat_files", []), list):
         raise SynthError('in "recording", the offset and settings must be numbers, and "praat_files" a list')

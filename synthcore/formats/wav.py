@@ -1,5 +1,6 @@
-"""Writing 16-bit mono WAV."""
+"""Writing sound. The same samples always give the same bytes."""
 
+import io
 import wave
 from pathlib import Path
 
@@ -11,7 +12,35 @@ from synthcore.model.errors import ClippingError, SynthError
 from synthcore.model.parameters import FULL_SCALE
 from synthcore.model.sound import CEILING, Samples, Sound, decibels, fitting_gain_db
 
+ENCODINGS = {
+    "wav16": "16-bit WAV",
+    "wav24": "24-bit WAV",
+    "wav32f": "32-bit float WAV",
+    "flac16": "16-bit FLAC",
+    "flac24": "24-bit FLAC",
+}
+
 _BLOCK = 2**20
+
+
+def suffix_of(encoding: str) -> str:
+    return ".flac" if encoding.startswith("flac") else ".wav"
+
+
+def encoded(frames: Samples, rate: int, encoding: str) -> tuple[bytes, Samples]:
+    """A file's bytes for frames by channels that do not clip, and the samples as they would be read back."""
+    file = io.BytesIO()
+    if encoding == "wav32f":
+        from scipy.io import wavfile  # libsndfile would stamp the file with the time.
+
+        wavfile.write(file, rate, frames)
+        return file.getvalue(), frames
+    import soundfile
+
+    bits = int(encoding[-2:])
+    steps = np.rint(frames.astype(np.float64) * 2 ** (bits - 1))  # libsndfile itself would round down.
+    soundfile.write(file, steps.astype(np.int32) << (32 - bits), rate, f"PCM_{bits}", format=encoding[:-2])
+    return file.getvalue(), (steps / 2 ** (bits - 1)).astype(np.float32)
 
 
 def write_wav(sound: Sound, path: Path) -> None:

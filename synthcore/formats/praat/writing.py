@@ -9,7 +9,7 @@ from synthcore.model import loudness, rows
 from synthcore.model.edits.tracing import LEVEL_DEPENDS_ON, LEVELS
 from synthcore.model.parameters import FORMANTS, share_of
 from synthcore.model.reference import Contour
-from synthcore.model.sketch import Sketch
+from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.thinning import needed_points
 from synthcore.model.track import Floats, Track
 
@@ -21,8 +21,16 @@ _TOLERANCE_DB = 0.2
 
 
 def to_text(sketch: Sketch, kind: str) -> str:
-    head = ['File type = "ooTextFile"', f'Object class = "{kind}"', "", *_domain(sketch.duration)]
-    return "\n".join([*head, *WRITERS[kind](sketch)]) + "\n"
+    return _file(kind, sketch.duration, WRITERS[kind](sketch))
+
+
+def text_grid(markers: tuple[Marker, ...], duration: float) -> str:
+    return _file("TextGrid", duration, _text_grid(markers, duration))
+
+
+def _file(kind: str, duration: float, lines: Lines) -> str:
+    head = ['File type = "ooTextFile"', f'Object class = "{kind}"', "", *_domain(duration)]
+    return "\n".join([*head, *lines]) + "\n"
 
 
 def losses(kind: str) -> tuple[str, ...]:
@@ -126,14 +134,12 @@ def _intensity_tier(sketch: Sketch) -> Lines:
     return _points(_in_db(sketch, names, lambda times: loudness.intensity_db(sketch, times)))
 
 
-def _text_grid(sketch: Sketch) -> Lines:
+def _text_grid(markers: tuple[Marker, ...], duration: float) -> Lines:
     """The markers as points, and as intervals that run from each to the next."""
-    times = _apart(np.array([marker.time for marker in sketch.markers])).tolist()
-    points = ((f"number = {t!r}", _text("mark", m.name)) for t, m in zip(times, sketch.markers, strict=True))
-    starts = {0.0: ""} | {
-        marker.time: marker.name for marker in sketch.markers if marker.time < sketch.duration
-    }
-    ends = [*list(starts)[1:], sketch.duration]
+    times = _apart(np.array([marker.time for marker in markers])).tolist()
+    points = ((f"number = {t!r}", _text("mark", m.name)) for t, m in zip(times, markers, strict=True))
+    starts = {0.0: ""} | {marker.time: marker.name for marker in markers if marker.time < duration}
+    ends = [*list(starts)[1:], duration]
     intervals = (
         [*_domain(end, start), _text("text", starts[start])] for start, end in zip(starts, ends, strict=True)
     )
@@ -148,7 +154,7 @@ def _text_grid(sketch: Sketch) -> Lines:
         yield f"    item [{number}]:"
         yield from (
             f"        {line}"
-            for line in (_text("class", kind), _text("name", name), *_domain(sketch.duration), *entries)
+            for line in (_text("class", kind), _text("name", name), *_domain(duration), *entries)
         )
 
 
@@ -156,6 +162,6 @@ WRITERS: dict[str, Callable[[Sketch], Lines]] = {
     "PitchTier": lambda sketch: _points(_contour(sketch.tracks["F0"])),
     "FormantGrid": lambda sketch: _formant_grid(_formant_contours(sketch), sketch.duration),
     "IntensityTier": _intensity_tier,
-    "TextGrid": _text_grid,
+    "TextGrid": lambda sketch: _text_grid(sketch.markers, sketch.duration),
     "KlattGrid": _klatt_grid,
 }

@@ -102,7 +102,7 @@ def test_a_sketch_file_cut_short_names_the_line(tmp_path):
     path = tmp_path / "a.fsketch"
     save(ka(), path)
     path.write_text(path.read_text()[:200])
-    with pytest.raises(SynthError, match=r"line 10, column \d+: the sketch is damaged or cut short"):
+    with pytest.raises(SynthError, match=r"line 10, column \d+: the file is damaged or cut short"):
         load(path)
 
 

@@ -1,0 +1,72 @@
+"""Labelled fields, made from declarations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
+
+from editor.wording import plain, typed_number
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A number, text or tick box by the type of `value`; a choice if there are `choices`, value to title."""
+
+    label: str
+    value: Any
+    choices: Mapping[Any, str] | None = None
+    measure: str = "fraction"
+    tip: str = ""
+
+
+class Fields(QWidget):
+    changed = Signal()
+
+    def __init__(self, entries: dict[str, Entry]) -> None:
+        super().__init__()
+        self._entries = entries
+        self.widgets = {name: self._widget(entry) for name, entry in entries.items()}
+        layout = QFormLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setVerticalSpacing(4)
+        for name, widget in self.widgets.items():
+            widget.setToolTip(entries[name].tip)
+            layout.addRow(widget) if isinstance(widget, QCheckBox) else layout.addRow(
+                entries[name].label, widget
+            )
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """It raises `SynthError` for a number that cannot be read."""
+        return {name: self._value(name) for name in self._entries}
+
+    def _widget(self, entry: Entry) -> QWidget:
+        if entry.choices is not None:
+            choice = QComboBox()
+            choice.addItems(list(entry.choices.values()))
+            choice.setCurrentIndex(list(entry.choices).index(entry.value))
+            choice.setMinimumWidth(100)
+            choice.currentIndexChanged.connect(self.changed)
+            return choice
+        if isinstance(entry.value, bool):
+            box = QCheckBox(entry.label)
+            box.setChecked(entry.value)
+            box.toggled.connect(self.changed)
+            return box
+        field = QLineEdit(str(entry.value) if isinstance(entry.value, int | str) else plain(entry.value, 6))
+        field.textChanged.connect(self.changed)
+        return field
+
+    def _value(self, name: str) -> Any:
+        entry, widget = self._entries[name], self.widgets[name]
+        if isinstance(widget, QComboBox):
+            return list(entry.choices or ())[widget.currentIndex()]
+        if isinstance(widget, QLineEdit) and isinstance(entry.value, str):
+            return widget.text()
+        if isinstance(widget, QLineEdit):
+            text = widget.text().strip()
+            whole = isinstance(entry.value, int) and text.isdecimal() and len(text) < 30
+            return int(text) if whole else typed_number(text, entry.label, entry.measure)
+        return isinstance(widget, QCheckBox) and widget.isChecked()

@@ -1,0 +1,1 @@
+"""The window in which a stimulus set is designed, heard and exported."""

@@ -1,0 +1,30 @@
+"""Exporting a set in a child process, with progress and a way to cancel."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from editor.workers.jobs import Jobs
+from synthcore.isolation import Child
+from synthcore.stimuli.design import Design
+from synthcore.stimuli.exporting import write_set
+from synthcore.stimuli.folder import staged
+
+
+class ExportTask(QObject):
+    progressed = Signal(float)
+    ended = Signal(object)
+    """With the error, or None."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.jobs = Jobs(self)
+
+    def start(self, design: Design, folder: Path, *, overwrite: bool) -> None:
+        def work(child: Child) -> Iterator[float]:
+            # The child only fills the stage. Whether it fails or is killed, this side clears it away.
+            with staged(folder, overwrite=overwrite) as stage:
+                yield from child.stream(write_set, design, stage)
+
+        self.jobs.start(work, self.progressed.emit, self.ended.emit)

@@ -1,0 +1,206 @@
+"""For each part of a design, its fields, and the way back from them. Fields are in ms, designs in seconds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from editor.dialogs.fields import Entry
+from editor.wording import plain, typed_number
+from synthcore.formats.wav import ENCODINGS
+from synthcore.model.limits import USUAL_RATES
+from synthcore.model.parameters import PARAMETERS
+from synthcore.stimuli import scales
+from synthcore.stimuli.design import CHANNELS, LEVELS, PROGRAMS, TASKS, Audio, Design, Experiment
+from synthcore.stimuli.dimensions import (
+    Dimension,
+    Morph,
+    OnsetPitch,
+    PointValue,
+    SegmentDuration,
+    VoiceOnsetTime,
+)
+
+_SCALES = {name: title[0].upper() + title[1:] for name, title in scales.TITLES.items()}
+_PLAIN_SCALES = {name: _SCALES[name] for name in ("hz", "log")}
+
+
+@dataclass(frozen=True)
+class Part:
+    title: str
+    entries: dict[str, Entry]
+    build: Callable[[dict[str, Any]], Any]
+
+
+def _ms(label: str, seconds: float, tip: str = "") -> Entry:
+    return Entry(f"{label} (ms)", float(seconds * 1000), measure="ms", tip=tip)
+
+
+def _part(title: str, settings: Any, entries: dict[str, Entry], **readers: Callable[[Any], Any]) -> Part:
+    """Each field stands for the attribute of its name. `readers` turn those that differ back."""
+
+    def build(values: dict[str, Any]) -> Any:
+        values = {
+            name: round(v / 1000, 9) if entries[name].measure == "ms" else v for name, v in values.items()
+        }
+        return replace(settings, **values | {name: read(values[name]) for name, read in readers.items()})
+
+    return Part(title, entries, build)
+
+
+def _track_names(text: str) -> tuple[str, ...]:
+    known = {name.lower(): name for name in PARAMETERS}
+    return tuple(
+        known.get(word.lower(), word) for word in text.replace(",", " ").split() if word.lower() != "all"
+    )
+
+
+def _morph(morph: Morph) -> Part:
+    entries = {
+        "steps": Entry("Steps", morph.steps),
+        "tracks": Entry("Tracks", " ".join(morph.tracks) or "all", tip="all, or names such as F2 F3"),
+        "scale": Entry("Even in", morph.scale, _SCALES),
+        "beyond": Entry("Steps past each end", morph.beyond),
+    }
+    return _part("Towards another sketch", morph, entries, tracks=_track_names)
+
+
+def _value(value: PointValue) -> Part:
+    is_frequency = bool(PARAMETERS[value.track].unit)
+    unit = " (Hz)" * is_frequency
+    entries = {
+        "steps": Entry("Steps", value.steps),
+        "first": Entry(f"From{unit}", value.first),
+        "last": Entry(f"To{unit}", value.last),
+        "scale": Entry("Even in", value.scale, _SCALES if is_frequency else _PLAIN_SCALES),
+    }
+    which = ", ".join(str(index + 1) for index in value.points[:5]) + " …" * (len(value.points) > 5)
+    return _part(f"{value.track}, point{'s' * (len(value.points) > 1)} {which}", value, entries)
+
+
+def _duration(duration: SegmentDuration) -> Part:
+    entries = {
+        "steps": Entry("Steps", duration.steps),
+        "first": _ms("From", duration.first),
+        "last": _ms("To", duration.last),
+        "scale": Entry("Even in", duration.scale, _PLAIN_SCALES),
+        "formants_only": Entry("Formants only", duration.formants_only, tip="All else stays as it is"),
+    }
+    return _part(
+        f"Duration of {plain(duration.start * 1000, 1)} to {plain(duration.end * 1000, 1)} ms",
+        duration,
+        entries,
+    )
+
+
+def _onset_time(vot: VoiceOnsetTime) -> Part:
+    burst = "" if vot.burst is None else plain(vot.burst * 1000, 6)
+    entries = {
+        "steps": Entry("Steps", vot.steps),
+        "first": _ms("From", vot.first, "Negative for prevoicing"),
+        "last": _ms("To", vot.last),
+        "burst": Entry(
+            "Burst at (ms)",
+            burst or "auto",
+            tip="auto: at a marker named burst, else where the noise or the voice starts",
+        ),
+        "aspiration": Entry("Aspiration", vot.aspiration, tip="An, as a share of the highest Av"),
+        "onset_pitch": Entry(
+            "F0 at onset (Hz)",
+            " to ".join(plain(hz, 3) for hz in vot.onset_pitch) or "as drawn",
+            tip="To let it covary, type both ends: 100 to 130",
+        ),
+        "cutback": Entry(
+            "Cut the vowel back",
+            vot.cutback,
+            tip="Aspiration replaces the vowel's start. Otherwise the vowel keeps its length.",
+        ),
+    }
+
+    def read_burst(text: str) -> float | None:
+        return None if text.strip().lower() in ("", "auto") else typed_number(text, "the burst", "ms") / 1000
+
+    def read_pitch(text: str) -> tuple[float, ...]:
+        words = text.lower().replace("as drawn", "").replace("to", " ").replace("-", " ").split()
+        return tuple(typed_number(word, "F0 at the onset", "Hz") for word in words)
+
+    return _part("Voice onset time", vot, entries, burst=read_burst, onset_pitch=read_pitch)
+
+
+def _onset_pitch(pitch: OnsetPitch) -> Part:
+    entries = {
+        "steps": Entry("Steps", pitch.steps),
+        "first": Entry("From (Hz)", pitch.first),
+        "last": Entry("To (Hz)", pitch.last),
+    }
+    return _part("F0 at the voice onset", pitch, entries)
+
+
+_DIMENSIONS: dict[type[Dimension], Callable[[Any], Part]] = {
+    Morph: _morph,
+    PointValue: _value,
+    SegmentDuration: _duration,
+    VoiceOnsetTime: _onset_time,
+    OnsetPitch: _onset_pitch,
+}
+
+
+def dimension_part(dimension: Dimension) -> Part:
+    return _DIMENSIONS[type(dimension)](dimension)
+
+
+def audio_part(audio: Audio, marker_names: list[str]) -> Part:
+    rates = {None: "The sketch's"} | {
+        rate: f"{rate} Hz" for rate in sorted({*USUAL_RATES, audio.rate or 48_000})
+    }
+    names = [*marker_names, *([] if audio.trigger is None else [audio.trigger])]
+    entries = {
+        "encoding": Entry("Files", audio.encoding, ENCODINGS),
+        "rate": Entry("Sample rate", audio.rate, rates, tip="PsychoPy is safest at 48000 Hz"),
+        "level": Entry("Level", audio.level, LEVELS),
+        "level_db": Entry("Gain or level (dB)", audio.level_db),
+        "ramp": _ms("Ramps", audio.ramp, "At the onset and the offset. They also weaken a burst at time 0."),
+        "pad_before": _ms("Silence before", audio.pad_before),
+        "pad_after": _ms("Silence after", audio.pad_after),
+        "equal_length": Entry("Pad all files to one length", audio.equal_length),
+        "channels": Entry("Ears", audio.channels, CHANNELS),
+        "trigger": Entry(
+            "Trigger channel", audio.trigger, {None: "None"} | {name: f"Pulse at “{name}”" for name in names}
+        ),
+    }
+    return _part("Audio", audio, entries)
+
+
+def experiment_part(design: Design) -> Part:
+    """It builds the design's own settings, by name, with the experiment among them."""
+    experiment = design.experiment
+    entries = {
+        "name": Entry("Name of the set", design.name),
+        "labels": Entry("Answers", " | ".join(design.labels), tip="What listeners choose from, parted by |"),
+        "tokens": Entry("Noise tokens", design.tokens, tip="With 1, every step has the same noise"),
+        "report": Entry("Measure the sounds, and write a report", design.report),
+        **{
+            name: Entry(f"Experiment for {title}", name in experiment.programs)
+            for name, title in PROGRAMS.items()
+        },
+        **{name: Entry(f"{title} task", name in experiment.tasks) for name, title in TASKS.items()},
+        "repetitions": Entry("Repetitions", experiment.repetitions),
+        "distance": Entry("Steps between a pair", experiment.distance),
+        "gap": _ms("Gap between sounds", experiment.gap),
+    }
+
+    def build(values: dict[str, Any]) -> dict[str, Any]:
+        programs, tasks = (tuple(name for name in names if values[name]) for names in (PROGRAMS, TASKS))
+        chosen = Experiment(
+            programs=programs,
+            tasks=tasks,
+            repetitions=values["repetitions"],
+            distance=values["distance"],
+            gap=values["gap"] / 1000,
+        )
+        typed = values["labels"] != entries["labels"].value  # A label from a file may itself hold a bar.
+        labels = tuple(label.strip() for label in values["labels"].split("|")) if typed else design.labels
+        return {"labels": labels, "experiment": chosen} | {
+            name: values[name] for name in ("name", "tokens", "report")
+        }
+
+    return Part("Experiment", entries, build)

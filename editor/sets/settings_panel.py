@@ -1,0 +1,110 @@
+"""The tabs in which a design is filled in."""
+
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QScrollArea,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from editor.dialogs.fields import Fields
+from editor.icons import icon
+from editor.sets import forms
+from editor.widgets import Note, small_button
+from editor.wording import plain
+from synthcore.model.sketch import Sketch
+from synthcore.stimuli.design import LEVELS, Design
+from synthcore.stimuli.dimensions import Dimension
+
+_USUAL_LEVELS = {"drawn": 0, "gain": 0, "peak": -3, "rms": -24, "intensity": 70}
+
+
+class PartBox(QFrame):
+    def __init__(self, part: forms.Part, *, removable: bool = False) -> None:
+        super().__init__(frameShape=QFrame.Shape.StyledPanel if removable else QFrame.Shape.NoFrame)
+        self._part, self.fields = part, Fields(part.entries)
+        self.remove = small_button(icon("cancel"), "Do not vary this")
+        layout = QVBoxLayout(self)
+        if removable:
+            head, title = QHBoxLayout(), Note(shrinks=True)
+            title.say(part.title)
+            title.setStyleSheet("font-weight: bold")
+            head.addWidget(title, 1)
+            head.addWidget(self.remove)
+            layout.addLayout(head)
+        layout.addWidget(self.fields)
+        layout.addStretch()
+
+    def build(self) -> Any:
+        return self._part.build(self.fields.values)
+
+
+class SettingsPanel(QTabWidget):
+    changed = Signal()
+
+    def __init__(self, design: Design, add_menu: QMenu) -> None:
+        super().__init__()
+        self.dimensions: list[PartBox] = []
+        self.audio = PartBox(
+            forms.audio_part(design.audio, [marker.name for marker in design.sketch.markers])
+        )
+        self.experiment = PartBox(forms.experiment_part(design))
+        varied, self.add_button = QWidget(), QPushButton("&Vary")
+        self.add_button.setMenu(add_menu)
+        self._column = QVBoxLayout(varied)
+        self._column.addWidget(self.add_button)
+        self._column.addStretch(1)
+        for title, page in (("Steps", varied), ("Audio", self.audio), ("Experiment", self.experiment)):
+            scroller = QScrollArea(widgetResizable=True)
+            scroller.setFrameShape(QFrame.Shape.NoFrame)
+            scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+            scroller.setWidget(page)
+            self.addTab(scroller, title)
+        for box in (self.audio, self.experiment):
+            box.fields.changed.connect(self.changed)
+        for dimension in design.dimensions:
+            self.add_dimension(dimension)
+        self._link_level()
+        self.setFixedWidth(340)
+
+    def _link_level(self) -> None:
+        """Each kind of level has its own usual number, and "as drawn" has none."""
+        kind, number = self.audio.fields.widgets["level"], self.audio.fields.widgets["level_db"]
+        assert isinstance(kind, QComboBox)
+        assert isinstance(number, QLineEdit)
+        kind.currentIndexChanged.connect(lambda at: number.setText(plain(_USUAL_LEVELS[list(LEVELS)[at]], 0)))
+        kind.currentIndexChanged.connect(lambda at: number.setEnabled(at > 0))
+        number.setEnabled(kind.currentIndex() > 0)
+
+    def add_dimension(self, dimension: Dimension) -> None:
+        box = PartBox(forms.dimension_part(dimension), removable=True)
+        box.fields.changed.connect(self.changed)
+        box.remove.clicked.connect(lambda: self._remove(box))
+        self._column.insertWidget(len(self.dimensions), box)
+        self.dimensions.append(box)
+        self.add_button.setText("Cross &With")
+        self.changed.emit()
+
+    def _remove(self, box: PartBox) -> None:
+        self.dimensions.remove(box)
+        box.deleteLater()
+        self.add_button.setText("Cross &With" if self.dimensions else "&Vary")
+        self.changed.emit()
+
+    def design(self, sketch: Sketch) -> Design:
+        """It raises `SynthError` while a field holds something that cannot be."""
+        return Design(
+            sketch,
+            tuple(box.build() for box in self.dimensions),
+            audio=self.audio.build(),
+            **self.experiment.build(),
+        )

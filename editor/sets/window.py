@@ -1,0 +1,247 @@
+"""The stimulus set window. Its sketch is the editor's, and it follows every edit there."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QModelIndex, Qt, QTimer, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import (
+    QApplication,
+    QHBoxLayout,
+    QHeaderView,
+    QMenu,
+    QProgressBar,
+    QPushButton,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
+
+from editor.dialogs import prompts
+from editor.dialogs.prompts import CANCEL, FileType, Role
+from editor.sets.export_task import ExportTask
+from editor.sets.fan import Fan, step_colour
+from editor.sets.settings_panel import SettingsPanel
+from editor.sets.steps import StepsModel, colour_share
+from editor.sets.suggestions import SUGGESTIONS
+from editor.state.workspace import Workspace
+from editor.widgets import Note
+from editor.wording import sentence
+from editor.workers.player import Player
+from synthcore.engines.excerpt import excerpt
+from synthcore.formats.names import safe_name
+from synthcore.model.errors import SynthError
+from synthcore.stimuli import design_file, finishing, folder
+from synthcore.stimuli.design import Design
+from synthcore.stimuli.dimensions import Dimension
+
+DESIGN = FileType("Stimulus set design", (design_file.SUFFIX,))
+
+_MOST_DRAWN = 60
+
+
+class SetWindow(QWidget):
+    other_sketch_wanted = Signal()
+
+    def __init__(self, workspace: Workspace, player: Player, design: Design) -> None:
+        super().__init__()  # Without a parent, or it would always cover the editor.
+        self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
+        self.setWindowTitle("Stimulus Set - FormantSketch")
+        self._workspace, self._player = workspace, player
+        self.design: Design | None = None
+        self._kept = self._exporting = design
+        self._exported = Path()
+        self.settings, self.fan = SettingsPanel(design, self._add_menu()), Fan()
+        self.steps, self.list = StepsModel(design, self), QTableView(showGrid=False)
+        self.note, self.progress, self.task = Note(shrinks=True), QProgressBar(), ExportTask(self)
+        self.buttons = {
+            "report": self._button("Show &Report", self._show_report),
+            "cancel": self._button("&Cancel", self._cancel),
+            "save": self._button("&Save Design…", self.save),
+            "export": self._button("E&xport Set…", self._export),
+        }
+        self._pause = QTimer(self, interval=200, singleShot=True)
+        self._lay_out()
+        self._connect()
+        self.rebuild()
+
+    def _button(self, title: str, do: Callable[[], object]) -> QPushButton:
+        button = QPushButton(title)
+        button.clicked.connect(do)
+        return button
+
+    def _add_menu(self) -> QMenu:
+        menu = QMenu(self)
+        menu.addAction("Towards &Another Sketch…", self.other_sketch_wanted.emit)
+        for title, suggest in SUGGESTIONS.items():
+            menu.addAction(title, partial(self._add, suggest))
+        return menu
+
+    def _lay_out(self) -> None:
+        self.list.setModel(self.steps)
+        self.list.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.list.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.list.setTabKeyNavigation(False)
+        self.list.verticalHeader().hide()
+        self.list.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.list.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        layout, top, bottom = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
+        top.addWidget(self.settings)
+        top.addWidget(self.fan, 1)
+        top.addWidget(self.list)
+        bottom.addWidget(self.note, 1)
+        for widget in (self.progress, *self.buttons.values()):
+            bottom.addWidget(widget)
+        layout.addLayout(top, 1)
+        layout.addLayout(bottom)
+        self._show_busy(False)
+        self.resize(1160, 640)
+
+    def _connect(self) -> None:
+        self._pause.timeout.connect(self.rebuild)
+        for signal in (self.settings.changed, self._workspace.document.settled):
+            signal.connect(self._pause.start)
+        self.fan.picked.connect(self.play)
+        self.list.pressed.connect(lambda index: self.play(index.row()))
+        self.list.selectionModel().currentRowChanged.connect(self._follow_keys)
+        self.task.progressed.connect(lambda share: self.progress.setValue(round(100 * share)))
+        self.task.ended.connect(self._end_export)
+
+    def _add(self, suggest: Callable[[Workspace], Dimension]) -> None:
+        try:
+            self.settings.add_dimension(suggest(self._workspace))
+        except SynthError as error:
+            self._refuse(error)
+
+    def _refuse(self, error: object) -> None:
+        self.note.say(sentence(error), "alarm")
+        self.note.setToolTip(self.note.text().replace("<", "‹"))
+
+    def rebuild(self) -> Design | None:
+        self._pause.stop()
+        try:
+            design = self.settings.design(self._workspace.document.settled_sketch)
+            if design != self.design:
+                self._show(design)
+        except SynthError as error:
+            self.design = None
+            self._refuse(error)
+        self.fan.setEnabled(self.design is not None)
+        return self.design
+
+    def _show(self, design: Design) -> None:
+        drawn = (
+            np.unique(np.linspace(0, design.count - 1, min(design.count, _MOST_DRAWN)).round())
+            .astype(int)
+            .tolist()
+        )
+        self.fan.current = None
+        self.fan.show_steps({n: (design.stimulus(n), step_colour(colour_share(design, n))) for n in drawn})
+        self.steps.show_design(design)
+        self.list.setFixedWidth(120 + 92 * len(design.dimensions))
+        self.design = design
+        sizes = " × ".join(str(size) for size in design.shape if size > 1)
+        summary = f"{design.file_count} sounds" + (f" ({sizes})" if "×" in sizes else "")
+        summary = summary if design.dimensions else "Choose what to vary. The sketch is the one in the editor"
+        self.note.say(". ".join(map(sentence, (summary, *design.notes))) + ".", "ink")
+
+    def _follow_keys(self, index: QModelIndex) -> None:
+        """The arrow keys play too. A click plays by itself, also on the current row."""
+        if QApplication.mouseButtons() == Qt.MouseButton.NoButton and index.row() != self.fan.current:
+            self.play(index.row())
+
+    def play(self, index: int) -> None:
+        """As it will be exported, but in both ears."""
+        if not self.design or index < 0:
+            return
+        self.fan.current = index
+        self.fan.update()
+        self.list.selectRow(index)
+        try:
+            sound = finishing.finished(
+                self.design.stimulus(index), self.design.audio, self.design.sketch.rate
+            ).sound
+        except SynthError as error:
+            self._refuse(error)
+            return
+        if sound.clips:
+            self._refuse(f"stimulus {self.design.code_of(index)} clips; lower the level in the Audio tab")
+        self._player.play(excerpt(sound, 0, sound.duration), self._workspace.preferences.now.device)
+
+    # Saving and exporting.
+
+    @property
+    def has_unsaved_design(self) -> bool:
+        """The sketch aside, which the editor asks about itself."""
+        design = self.rebuild()
+        return bool(self.settings.dimensions) and (
+            not design or design != replace(self._kept, sketch=design.sketch)
+        )
+
+    def _suggested_path(self, design: Design) -> Path:
+        return self._workspace.preferences.folder / safe_name(design.name)
+
+    def save(self) -> bool:
+        design = self.rebuild()
+        chosen = design and prompts.file_to_write(self, "Save Design", self._suggested_path(design), [DESIGN])
+        if not (design and chosen):
+            return False
+        path = chosen[0]
+        try:
+            design_file.save_design(design, path)
+        except SynthError as error:
+            self._refuse(error)
+            return False
+        self._kept = design
+        self._workspace.preferences.remember(path)
+        self.note.say(f"Saved {path.name}.", "accent")
+        return True
+
+    def _export(self) -> None:
+        if not (design := self.rebuild()):
+            return
+        target = prompts.folder_to_write(self, "Export Set: Name Its Folder", self._suggested_path(design))
+        if not target:
+            return
+        detail = "An earlier set there is replaced. Other files, such as results, are left alone."
+        answers = {CANCEL: Role.RejectRole, "&Replace": Role.DestructiveRole}
+        occupied = folder.is_occupied(target)
+        if (
+            not occupied
+            or prompts.ask(self, f"The folder {target.name} is not empty.", detail, answers) != CANCEL
+        ):
+            self._exported, self._exporting = target, design
+            self._show_busy(True)
+            self.note.say(f"Exporting to {target}", "ink")
+            self.task.start(design, target, overwrite=occupied)
+
+    def _show_busy(self, busy: bool) -> None:
+        self.progress.setValue(0)
+        self.progress.setVisible(busy)
+        self.buttons["cancel"].setVisible(busy)
+        self.buttons["export"].setEnabled(not busy)
+        self.buttons["report"].hide()
+
+    def _cancel(self) -> None:
+        self.task.jobs.cancel()
+        self._show_busy(False)
+        self.note.say("Cancelled. Nothing was written.", "ink")
+
+    def _end_export(self, error: Exception | None) -> None:
+        self._show_busy(False)
+        if error is None:
+            self._kept = self._exporting
+            self._workspace.preferences.change(folder=str(self._exported.parent))
+            self.note.say(f"Exported {self._kept.file_count} sounds to {self._exported}", "accent")
+            self.buttons["report"].setVisible(self._kept.report)
+        elif isinstance(error, SynthError):
+            self._refuse(error)
+            prompts.warn(self, "The set was not exported.", sentence(error))
+        else:
+            raise error
+
+    def _show_report(self) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(self._exported / folder.REPORT)))

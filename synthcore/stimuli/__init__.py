@@ -1,0 +1,1 @@
+"""Sketches in bulk: designs, and the folder of a finished stimulus set."""

@@ -1,0 +1,202 @@
+"""A design: all that is needed to make a stimulus set again."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import permutations
+
+import numpy as np
+
+from synthcore.formats.names import safe_name
+from synthcore.formats.wav import ENCODINGS
+from synthcore.model.errors import SynthError
+from synthcore.model.limits import MAX_SEED, MAX_STIMULI, checked_rate
+from synthcore.model.sketch import Marker, Sketch
+from synthcore.stimuli.checked import Checked, check_choice
+from synthcore.stimuli.dimensions import ANCHOR, DIMENSIONS, Dimension, Morph, VoiceOnsetTime, anchor_name
+
+LEVELS = {
+    "drawn": "As drawn",
+    "gain": "One gain for the set",
+    "peak": "Equal peak (dB re full scale)",
+    "rms": "Equal RMS (dB re full scale)",
+    "intensity": "Equal RMS (Praat's dB)",
+}
+CHANNELS = {
+    "mono": "Mono",
+    "left": "Left ear",
+    "right": "Right ear",
+    "dichotic": "Dichotic: every pair of two",
+}
+TASKS = {"identification": "Identification", "ax": "AX", "abx": "ABX"}
+PROGRAMS = {"praat": "Praat", "psychopy": "PsychoPy", "jspsych": "jsPsych"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Audio(Checked):
+    """Times are in seconds. `level_db` is the gain or level that `level` names. `trigger` names a marker."""
+
+    encoding: str = "wav16"
+    rate: int | None = None
+    level: str = "drawn"
+    level_db: float = 0.0
+    ramp: float = 0.005
+    pad_before: float = 0.0
+    pad_after: float = 0.0
+    equal_length: bool = False
+    channels: str = "mono"
+    trigger: str | None = None
+
+    def check(self) -> None:
+        for what, choices in (("encoding", ENCODINGS), ("level", LEVELS), ("channels", CHANNELS)):
+            check_choice(f"the {what}", getattr(self, what), choices)
+        if self.rate is not None:
+            checked_rate(self.rate)
+        if not all(0 <= time <= 60 for time in (self.ramp, self.pad_before, self.pad_after)):
+            raise SynthError("ramps and padding must last from 0 to 60 s")
+        if abs(self.level_db) > 200:
+            raise SynthError("the level must be from -200 to 200 dB")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment(Checked):
+    """AX and ABX pair stimuli that lie `distance` steps apart on the first dimension. `gap` is in seconds."""
+
+    programs: tuple[str, ...] = ()
+    tasks: tuple[str, ...] = ("identification",)
+    repetitions: int = 5
+    distance: int = 2
+    gap: float = 0.5
+
+    def check(self) -> None:
+        for what, chosen, choices in (("program", self.programs, PROGRAMS), ("task", self.tasks, TASKS)):
+            for name in chosen:
+                check_choice(f"a {what}", name, choices)
+        if not (1 <= self.repetitions <= 1000 and self.distance >= 1 and 0 <= self.gap <= 60):
+            raise SynthError("repetitions must be 1 to 1000, the distance 1 or more, and the gap 0 to 60 s")
+
+
+@dataclass(frozen=True)
+class Design(Checked):
+    """Every combination of the dimensions' steps, each in `tokens` versions of the noise.
+
+    `labels` are the listeners' answers; the first and last also name the ends of the first dimension.
+    Without `report`, nothing is measured with Praat and no report is written.
+    """
+
+    sketch: Sketch
+    dimensions: tuple[Dimension, ...] = ()
+    name: str = field(default="stimulus", kw_only=True)
+    labels: tuple[str, ...] = field(default=("A", "B"), kw_only=True)
+    tokens: int = field(default=1, kw_only=True)
+    audio: Audio = field(default_factory=Audio, kw_only=True)
+    experiment: Experiment = field(default_factory=Experiment, kw_only=True)
+    report: bool = field(default=True, kw_only=True)
+
+    def check(self) -> None:
+        object.__setattr__(self, "sketch", replace(self.sketch, recording=None))
+        if self.tokens < 1:
+            raise SynthError("there must be 1 token or more")
+        if self.file_count > MAX_STIMULI:
+            raise SynthError(f"{self.file_count:,} sounds are past the limit of {MAX_STIMULI:,} for a set")
+        if not self.file_count:
+            raise SynthError("dichotic pairs need two stimuli or more")
+        if not 2 <= len(self.labels) <= 9 or len(set(self.labels)) < len(self.labels) or not all(self.labels):
+            raise SynthError("there must be 2 to 9 labels, each different and none empty")
+        if self.experiment.programs and set(self.experiment.tasks) - {"identification"}:
+            if self.audio.channels == "dichotic":
+                raise SynthError("AX and ABX need single stimuli, not dichotic pairs")
+            if self.experiment.distance >= self.shape[0] or not self.dimensions:
+                raise SynthError(
+                    "the pairs' distance must be less than the first dimension's number of steps"
+                )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (*(dimension.count for dimension in self.dimensions), self.tokens)
+
+    @property
+    def count(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def file_count(self) -> int:
+        return self.count * (self.count - 1) if self.audio.channels == "dichotic" else self.count
+
+    @property
+    def rate(self) -> int:
+        return self.audio.rate or self.sketch.rate
+
+    @property
+    def columns(self) -> list[str]:
+        """A name for each dimension. Two of a kind are numbered."""
+        names = [dimension.column for dimension in self.dimensions]
+        return [
+            f"{name}_{names[:n].count(name) + 1}" if names.count(name) > 1 else name
+            for n, name in enumerate(names)
+        ]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where the set will not sound as its sketches do."""
+        notes, timing = [], self.sketch.timing
+        for dimension in self.dimensions:
+            if isinstance(dimension, VoiceOnsetTime) and timing != "exact":
+                notes.append(
+                    "the set has exact timing, since paper timing would round voice onsets to periods"
+                )
+            if isinstance(dimension, Morph) and dimension.other.timing != timing:
+                notes.append(f"all steps have the first sketch's {timing} timing, unlike the second sketch")
+        return tuple(notes)
+
+    def file_sources(self) -> Iterator[tuple[int, ...]]:
+        """The stimuli in each sound file."""
+        stimuli = range(self.count)
+        return permutations(stimuli, 2) if self.audio.channels == "dichotic" else zip(stimuli)
+
+    def label_of(self, index: int) -> str:
+        """Only the two ends of the first dimension have one."""
+        beyond = getattr(self.dimensions[0], "beyond", 0) if self.dimensions else -1
+        ends = {beyond: self.labels[0], self.shape[0] - 1 - beyond: self.labels[-1]}
+        return ends.get(self.steps_of(index)[0], "")
+
+    def steps_of(self, index: int) -> tuple[int, ...]:
+        """The step on each dimension, and the token."""
+        return tuple(map(int, np.unravel_index(index, self.shape)))
+
+    def values_of(self, index: int) -> dict[str, float]:
+        steps = zip(self.columns, self.dimensions, self.steps_of(index), strict=False)
+        return {column: dimension.value(step) for column, dimension, step in steps}
+
+    def code_of(self, index: int) -> str:
+        """Such as 03_2_t1. Codes sort in the order of the stimuli."""
+        *steps, token = (
+            f"{step + 1:0{len(str(size))}}"
+            for step, size in zip(self.steps_of(index), self.shape, strict=True)
+        )
+        return "_".join(steps + [f"t{token}"] * (self.tokens > 1)) or "1"
+
+    def stem_of(self, *indices: int) -> str:
+        """Of one stimulus, or of a pair for the left and the right ear."""
+        return f"{safe_name(self.name)}_{'-'.join(map(self.code_of, indices))}"
+
+    def stimulus(self, index: int) -> Sketch:
+        *steps, token = self.steps_of(index)
+        times = {
+            getattr(dimension, name, None)
+            for dimension in self.dimensions
+            for name in ("start", "end", "burst")
+        }
+        anchors = [
+            Marker(t, anchor_name(t)) for t in times if t is not None and 0 <= t <= self.sketch.duration
+        ]
+        sketch = replace(self.sketch, markers=(*self.sketch.markers, *anchors)) if anchors else self.sketch
+        try:
+            for dimension, step in sorted(
+                zip(self.dimensions, steps, strict=True), key=lambda pair: DIMENSIONS.index(type(pair[0]))
+            ):
+                sketch = dimension.apply(sketch, step, self.sketch)
+        except SynthError as error:
+            raise SynthError(f"stimulus {self.code_of(index)}: {error}") from None
+        markers = tuple(marker for marker in sketch.markers if not marker.name.startswith(ANCHOR))
+        return replace(sketch, markers=markers, seed=(sketch.seed + token) % (MAX_SEED + 1))

@@ -1,0 +1,1 @@
+"""Experiment files for other programs, one module a program."""

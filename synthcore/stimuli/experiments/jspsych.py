@@ -1,0 +1,49 @@
+"""A web page that runs a task with jsPsych 8."""
+
+import json
+from html import escape
+from pathlib import Path
+from string import Template
+
+from synthcore.stimuli.experiments.trials import Task
+from synthcore.stimuli.text import new_text_file, template
+
+HOW = (
+    "jsPsych: run `npm install` in this folder once, then open a jspsych-*.html file in a browser, "
+    "or put the whole folder on a web server. The answers are downloaded as a CSV file at the end."
+)
+
+_PACKAGES = {
+    "jspsych": "^8.2.0",
+    "@jspsych/plugin-audio-keyboard-response": "^2.1.0",
+    "@jspsych/plugin-html-button-response": "^2.1.0",
+    "@jspsych/plugin-preload": "^2.1.0",
+}
+
+
+def write(task: Task, folder: Path) -> None:
+    experiment = task.design.experiment
+    settings: dict[str, object] = {"task": task.name, "question": task.question, "answers": task.answers}
+    settings |= {"repetitions": experiment.repetitions, "gap_ms": round(1000 * experiment.gap)}
+    scripts = (f'<script src="node_modules/{name}/dist/index.browser.min.js"></script>' for name in _PACKAGES)
+    head, tail = template("jspsych.html").template.split("$trials")
+    with new_text_file(folder / f"jspsych-{task.name}.html") as file:
+        file.write(
+            Template(head).substitute(
+                title=escape(task.design.name), scripts="\n".join(scripts), settings=_script(settings)
+            )
+        )
+        for trial in task.trials():
+            sounds = [stem + task.suffix for stem in trial.stems]
+            file.write(
+                f"  {_script({'sounds': sounds, 'correct': trial.correct, 'values': trial.values})},\n"
+            )
+        file.write(tail)
+    if not (folder / "package.json").exists():
+        with new_text_file(folder / "package.json") as file:
+            file.write(json.dumps({"private": True, "dependencies": _PACKAGES}, indent=2) + "\n")
+
+
+def _script(value: object) -> str:
+    """JSON in which no label can end the script."""
+    return json.dumps(value).replace("<", "\\u003c")

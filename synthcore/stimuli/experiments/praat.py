@@ -1,0 +1,61 @@
+"""Praat's ExperimentMFC, version 7. The file is a fixed order of fields; the words between are comments."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from synthcore.stimuli.experiments.trials import Task
+from synthcore.stimuli.text import new_text_file
+
+HOW = "Praat: Open > Read from file, choose a praat-*.ExperimentMFC file, and click Run. "
+HOW += "Afterwards click Extract results."
+
+
+def write(task: Task, folder: Path) -> None:
+    with new_text_file(folder / f"praat-{task.name}.ExperimentMFC") as file:
+        file.writelines(f"{line}\n" for line in _lines(task))
+
+
+def _text(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
+
+
+def _shown(text: str) -> str:
+    """Praat would take these signs for italics, subscripts and special characters."""
+    return _text(re.sub(r"[\\%#_^$]", lambda sign: r"\bs" if sign[0] == "\\" else f"\\{sign[0]} ", text))
+
+
+def _lines(task: Task) -> Iterator[str]:
+    experiment = task.design.experiment
+    yield from ('"ooTextFile"', '"ExperimentMFC 7"', "blankWhilePlaying? <no>", "stimuliAreSounds? <yes>")
+    yield from _sounds("stimulus", task.suffix, silences=(0.5, experiment.gap, 0))
+    yield f"numberOfDifferentStimuli = {sum(1 for _ in task.trials())}"
+    yield from (f'    {_text(",".join(trial.stems))} ""' for trial in task.trials())
+    yield f"numberOfReplicationsPerStimulus = {experiment.repetitions}"
+    yield from ("breakAfterEvery = 100", "randomize = <PermuteBalancedNoDoublets>")
+    yield f"startText = {_text(f'{task.question}{chr(10) * 2}Click to start.')}"
+    yield f"runText = {_text(task.question)}"
+    yield from ('pauseText = "Take a short break. Click to go on."', 'endText = "That was all. Thank you."')
+    yield "maximumNumberOfReplays = 0"
+    yield from (f'{button}Button = 0 0 0 0 "" ""' for button in ("replay", "ok", "oops"))
+    yield "responsesAreSounds? <no>"
+    yield from _sounds("response", "", silences=(0, 0, 0))
+    yield f"numberOfDifferentResponses = {len(task.answers)}"
+    width = 0.9 / len(task.answers)
+    for n, (key, answer) in enumerate(task.answers.items()):
+        left = 0.05 + n * width
+        box = f"{left + 0.01:.3f} {left + width - 0.01:.3f} 0.35 0.6"
+        yield f"    {box} {_shown(answer)} 36 {_text(key)} {_text(answer)}"
+    yield "numberOfGoodnessCategories = 0"
+
+
+def _sounds(kind: str, suffix: str, silences: tuple[float, float, float]) -> Iterator[str]:
+    for field, text in (
+        ("FileNameHead", ""),
+        ("FileNameTail", suffix),
+        ("CarrierBefore", ""),
+        ("CarrierAfter", ""),
+    ):
+        yield f"{kind}{field} = {_text(text)}"
+    for field, seconds in zip(("Initial", "Medial", "Final"), silences, strict=True):
+        yield f"{kind}{field}SilenceDuration = {seconds:g} seconds"

@@ -1,0 +1,64 @@
+"""The trials of each task, whatever program runs them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from synthcore.formats.wav import suffix_of
+from synthcore.stimuli.design import Design
+
+
+@dataclass(frozen=True)
+class Trial:
+    stems: tuple[str, ...]
+    correct: str
+    """The right answer; empty where there is none."""
+    values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Task:
+    design: Design
+    name: str
+
+    @property
+    def answers(self) -> dict[str, str]:
+        """By their keys."""
+        labels = {"ax": ("same", "different"), "abx": ("first", "second")}.get(self.name, self.design.labels)
+        return dict(zip("fj" if len(labels) == 2 else "123456789", labels, strict=False))
+
+    @property
+    def question(self) -> str:
+        questions = {
+            "ax": "Were the two sounds the same?",
+            "abx": "Was the last sound like the first or the second?",
+        }
+        return questions.get(self.name, "Which did you hear?")
+
+    @property
+    def suffix(self) -> str:
+        return suffix_of(self.design.audio.encoding)
+
+    def trials(self) -> Iterator[Trial]:
+        design = self.design
+        if self.name == "identification":
+            for indices in design.file_sources():
+                yield Trial(
+                    (design.stem_of(*indices),), "", design.values_of(indices[0]) if len(indices) == 1 else {}
+                )
+            return
+        apart = design.experiment.distance * design.count // design.shape[0]
+        for first in range(design.count - apart):
+            a, b = first, first + apart
+            # Each order comes once, and each answer is right in half of the trials.
+            orders = (
+                ((a, a), (a, b), (b, b), (b, a))
+                if self.name == "ax"
+                else ((a, b, a), (a, b, b), (b, a, b), (b, a, a))
+            )
+            for order, correct in zip(orders, 2 * list(self.answers.values()), strict=True):
+                values = {
+                    f"{c}_{n}": v
+                    for n, index in enumerate(order, 1)
+                    for c, v in design.values_of(index).items()
+                }
+                yield Trial(tuple(map(design.stem_of, order)), correct, values)

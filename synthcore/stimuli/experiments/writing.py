@@ -1,0 +1,20 @@
+"""All the experiment files that a design asks for."""
+
+from pathlib import Path
+
+from synthcore.stimuli.design import Design
+from synthcore.stimuli.experiments import jspsych, praat, psychopy
+from synthcore.stimuli.experiments.trials import Task
+from synthcore.stimuli.text import new_text_file
+
+_PROGRAMS = {"praat": praat, "psychopy": psychopy, "jspsych": jspsych}
+
+
+def write_experiments(design: Design, folder: Path) -> None:
+    programs = [_PROGRAMS[name] for name in dict.fromkeys(design.experiment.programs)]
+    for program in programs:
+        for task in dict.fromkeys(design.experiment.tasks):
+            program.write(Task(design, task), folder)
+    if programs:
+        with new_text_file(folder / "experiments.txt") as file:
+            file.write("\n\n".join(program.HOW for program in programs) + "\n")

@@ -1,0 +1,141 @@
+"""Writing a stimulus set. It goes one sound at a time, so memory does not grow with the set."""
+
+import hashlib
+import math
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from synthcore.formats import wav
+from synthcore.formats.praat import writing as praat
+from synthcore.formats.table import writer as table
+from synthcore.model.errors import ClippingError
+from synthcore.model.sketch import Marker, Sketch
+from synthcore.model.sound import CEILING, Samples, Sound, decibels
+from synthcore.stimuli import checking, design_file, finishing
+from synthcore.stimuli.design import Design
+from synthcore.stimuli.dimensions import Morph
+from synthcore.stimuli.experiments.writing import write_experiments
+from synthcore.stimuli.folder import DESIGN, MANIFEST, staged
+from synthcore.stimuli.report import Report
+from synthcore.stimuli.text import new_csv_file, new_text_file, number, spreadsheet_text
+
+_EARS = ("left", "right")
+
+
+def continuum(
+    first: Sketch, last: Sketch, steps: int, *, tracks: Sequence[str] = (), scale: str = "hz", beyond: int = 0
+) -> list[Sketch]:
+    """`steps` sketches from `first` to `last` with the former's settings, and `beyond` past each end."""
+    design = Design(first, (Morph(steps, last, tracks, scale, beyond),))  # type: ignore[arg-type]
+    return [design.stimulus(index) for index in range(design.count)]
+
+
+def export(
+    design: Design | str | os.PathLike[str], folder: str | os.PathLike[str], *, overwrite: bool = False
+) -> None:
+    """Writes the whole set of a design, or of a design file, or nothing.
+
+    A folder that is not empty needs `overwrite`, which replaces an earlier set and leaves other files alone.
+    """
+    design = design if isinstance(design, Design) else design_file.load_design(Path(design))
+    with staged(Path(folder), overwrite=overwrite) as stage:
+        for _ in write_set(design, stage):
+            pass
+
+
+def write_set(design: Design, folder: Path) -> Iterator[float]:
+    """Into an empty folder. It yields how far it has got, from 0 to 1."""
+    audio = design.audio
+    longest = max(design.stimulus(n).duration for n in range(design.count)) if audio.equal_length else 0.0
+    place = checking.telling_place(design) if design.report else 0
+    loudest, loudest_stem = 0.0, ""
+    with ExitStack() as files:
+        manifest = files.enter_context(new_csv_file(folder / MANIFEST))
+        report = files.enter_context(Report(design, folder)) if design.report else None
+        for done, indices in enumerate(design.file_sources()):
+            sources = [finishing.finished(design.stimulus(n), audio, design.rate) for n in indices]
+            loudest, loudest_stem = max(
+                (loudest, loudest_stem), (max(s.sound.peak for s in sources), design.stem_of(*indices))
+            )
+            if loudest <= CEILING:  # After that, the rest is rendered only to find the gain that fits all.
+                frames = finishing.frames_of(sources, audio, longest)
+                row = _write_sound(design, indices, sources, frames, folder, place, report)
+                manifest.writerows([row.keys(), row.values()][done > 0 :])
+            yield (done + 1) / design.file_count
+    if loudest > CEILING:
+        raise _clipping(design, loudest, loudest_stem)
+    with new_text_file(folder / DESIGN) as file:
+        file.write(design_file.to_text(design))
+    write_experiments(design, folder)
+
+
+def _clipping(design: Design, peak: float, stem: str) -> ClippingError:
+    audio, gain_db = design.audio, math.floor(100 * decibels(CEILING / peak) - 0.001) / 100
+    fitting = gain_db + (0 if audio.level == "drawn" else audio.level_db)
+    what = "one gain for the set" if audio.level in ("drawn", "gain") else "a level"
+    return ClippingError(
+        f"nothing was written, because {stem} would clip; {what} of {fitting:.2f} dB would fit", gain_db
+    )
+
+
+def _write_sound(
+    design: Design,
+    indices: tuple[int, ...],
+    sources: list[finishing.Finished],
+    frames: Samples,
+    folder: Path,
+    place: int,
+    report: Report | None,
+) -> dict[str, str]:
+    """One sound with its tables and TextGrids. It returns the manifest's row."""
+    audio, stem = design.audio, design.stem_of(*indices)
+    data, written = wav.encoded(frames, design.rate, audio.encoding)
+    name = stem + wav.suffix_of(audio.encoding)
+    (folder / name).write_bytes(data)
+    row = {"file": name, "duration_ms": number(1000 * len(frames) / design.rate, 3)}
+    for ear, (index, source) in enumerate(zip(indices, sources, strict=True)):
+        side = _EARS[ear] if len(indices) > 1 else ""
+        _write_companions(
+            source.sketch,
+            folder / "_".join(filter(None, (stem, side))),
+            audio.pad_before,
+            len(frames) / design.rate,
+        )
+        start = round(audio.pad_before * design.rate)
+        own = written[start : start + len(source.sound.samples), finishing.first_channel(audio) + ear]
+        facts = _facts(design, index, source, own)
+        if report:
+            time, checks = checking.checks(source, own, design, place)
+            facts |= _check_columns(time, checks, audio.pad_before)
+            report.add(name, side, index, Sound(own, design.rate), checks)
+        row |= {"_".join(filter(None, (side, key))): value for key, value in facts.items()}
+    return row | {"sha256": hashlib.sha256(data).hexdigest()}
+
+
+def _write_companions(sketch: Sketch, stem: Path, offset: float, duration: float) -> None:
+    """The table is the sketch as drawn. The TextGrid has the file's own times, padding included."""
+    markers = tuple(Marker(min(marker.time + offset, duration), marker.name) for marker in sketch.markers)
+    for suffix, text in ((".txt", table.to_text(sketch)), (".TextGrid", praat.text_grid(markers, duration))):
+        with new_text_file(stem.with_name(stem.name + suffix)) as file:
+            file.write(text)
+
+
+def _facts(design: Design, index: int, source: finishing.Finished, written: Samples) -> dict[str, str]:
+    *steps, token = design.steps_of(index)
+    facts = {"label": spreadsheet_text(design.label_of(index))}
+    for (column, value), step in zip(design.values_of(index).items(), steps, strict=True):
+        facts |= {f"{column}_step": str(step + 1), column: number(value, 6)}
+    levels = {"peak_db": Sound(written, design.rate).peak, "rms_db": finishing.rms(written)}
+    facts |= {"token": str(token + 1), "seed": str(source.sketch.seed), "gain_db": number(source.gain_db, 3)}
+    return facts | {key: number(decibels(level) if level else None, 2) for key, level in levels.items()}
+
+
+def _check_columns(time: float, checks: dict[str, checking.Check], offset: float) -> dict[str, str]:
+    columns = {"measured_at_ms": number(1000 * (time + offset), 1)}
+    for name, check in checks.items():
+        shift = 1000 * offset if name == "onset" else 0
+        for kind, value in vars(check).items():
+            columns[f"{kind}_{checking.COLUMNS[name]}"] = number(value if value is None else value + shift, 2)
+    return columns | {"misses": " ".join(name for name, check in checks.items() if check.misses(name))}

@@ -1,0 +1,75 @@
+"""From a stimulus's sketch to the samples of its file: rate, ramps, level, padding and channels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from synthcore.engines.excerpt import fade_in
+from synthcore.engines.rendering import render
+from synthcore.model.errors import SynthError, quoted
+from synthcore.model.loudness import THRESHOLD
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Samples, Sound, decibels
+from synthcore.stimuli.design import Audio
+
+TRIGGER_SECONDS, TRIGGER_LEVEL = 0.005, 0.9
+
+
+@dataclass(frozen=True)
+class Finished:
+    """One stimulus, with its ramps and at its level, but not yet padded."""
+
+    sketch: Sketch
+    sound: Sound
+    gain_db: float
+
+
+def rms(samples: Samples) -> float:
+    return float(np.sqrt(np.mean(np.square(samples, dtype=np.float64))))
+
+
+def ramped(sketch: Sketch, audio: Audio, rate: int, part: str | None = None) -> Samples:
+    samples = render(sketch, rate=rate, part=part).samples
+    ramp = fade_in(min(round(audio.ramp * rate), len(samples) // 2))
+    samples[: len(ramp)] *= ramp
+    samples[::-1][: len(ramp)] *= ramp
+    return samples
+
+
+def finished(sketch: Sketch, audio: Audio, rate: int) -> Finished:
+    """The level is set after the ramps and before the padding, so that silence does not count in it."""
+    samples = ramped(sketch, audio, rate)
+    gain_db = audio.level_db if audio.level == "gain" else 0.0
+    if audio.level not in ("drawn", "gain"):
+        now = Sound(samples, rate).peak if audio.level == "peak" else rms(samples)
+        if not now:
+            raise SynthError("a silent stimulus cannot be brought to a level")
+        gain_db = audio.level_db - decibels(now / (THRESHOLD if audio.level == "intensity" else 1))
+    return Finished(sketch, Sound(samples * np.float32(10 ** (gain_db / 20)), rate), gain_db)
+
+
+def frames_of(sources: list[Finished], audio: Audio, least_duration: float) -> Samples:
+    """Frames by channels. A trigger is the last channel, and follows the first source's marker."""
+    rate = sources[0].sound.rate
+    before, after = round(audio.pad_before * rate), round(audio.pad_after * rate)
+    length = max(round(least_duration * rate), *(len(source.sound.samples) for source in sources))
+    channels = 1 if audio.channels == "mono" else 2
+    frames = np.zeros((before + length + after, channels + (audio.trigger is not None)), dtype=np.float32)
+    for channel, source in enumerate(sources, first_channel(audio)):
+        frames[before:, channel][: len(source.sound.samples)] = source.sound.samples
+    if audio.trigger is not None:
+        at = min(before + round(trigger_time(sources[0].sketch, audio.trigger) * rate), len(frames) - 1)
+        frames[at : at + round(TRIGGER_SECONDS * rate), -1] = TRIGGER_LEVEL
+    return frames
+
+
+def first_channel(audio: Audio) -> int:
+    return int(audio.channels == "right")
+
+
+def trigger_time(sketch: Sketch, name: str) -> float:
+    for marker in sketch.markers:
+        if marker.name == name:
+            return marker.time
+    known = ", ".join(quoted(marker.name) for marker in sketch.markers[:8]) or "none"
+    raise SynthError(f"there is no marker {quoted(name)} for the trigger; the markers are: {known}")

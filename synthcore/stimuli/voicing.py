@@ -1,0 +1,156 @@
+"""Moving a stop's voice onset, and setting the pitch there. Times are in seconds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synthcore.engines.timing import voice_onsets
+from synthcore.model import rows
+from synthcore.model.edits import time as time_edits
+from synthcore.model.edits.points import spliced
+from synthcore.model.errors import SynthError
+from synthcore.model.parameters import FORMANTS, share_of
+from synthcore.model.sketch import Marker, Sketch
+from synthcore.model.track import Floats, Track, joined
+
+BURST, VOICE_ONSET = "burst", "voice onset"
+
+_RAMP = 0.005
+"""The voice and the aspiration take this long to come and go, alike in every step."""
+_FULL = 0.6
+"""From this share of its highest `Av` on, the drawn vowel counts as under way."""
+_VOICE_BAR = 0.4
+"""`Av` in the closure, as a share of the vowel's. With only the fundamental left it is about 15 dB down."""
+_WEAK_F1 = 0.2
+"""What is left of F1 behind a closure, and while the glottis is open."""
+_PITCH_SETTLES = 0.05
+
+
+def voice_onset(sketch: Sketch) -> float:
+    """The last time that `Av` leaves zero before its highest point."""
+    voice = sketch.tracks["Av"]
+    if voice.highest == 0:
+        raise SynthError("the sketch has no voicing")
+    onsets = voice_onsets(voice)
+    return float(onsets[onsets <= voice.times[voice.values.argmax()]][-1])
+
+
+def likely_burst(sketch: Sketch) -> float:
+    """At a marker of that name, else where the noise before the vowel starts, else at the voice onset."""
+    if named := [
+        marker.time for marker in sketch.markers if marker.name.strip().lower() in (BURST, "release")
+    ]:
+        return named[0]
+    noise, onset = sketch.tracks["An"], voice_onset(sketch)
+    starts = voice_onsets(noise)[int(noise.at(0.0) == 0 and noise.at(1e-6) == 0) :]
+    return float(starts[starts <= onset][-1]) if (starts <= onset).any() else onset
+
+
+@dataclass(frozen=True)
+class Stop:
+    """What all steps of a continuum share."""
+
+    burst: float
+    earliest: float
+    """The lowest voice onset time, which is negative with prevoicing."""
+    latest: float
+    aspiration: float
+    cutback: bool
+
+    def with_onset_time(self, sketch: Sketch, onset_time: float) -> Sketch:
+        burst, lead = self.burst, max(0.0, -self.earliest)
+        if not 0 <= burst < sketch.duration:
+            raise SynthError(f"the burst must lie within the sketch's {sketch.duration * 1000:g} ms")
+        if lead > burst:  # Every step gets room for the longest prevoicing, so the burst keeps one place.
+            sketch, burst = time_edits.insert(sketch, 0, lead - burst, silent=True), lead
+        sketch, vowel_end = self._with_room_for_the_vowel(sketch, burst, onset_time)
+        onset = burst + onset_time
+        if onset + _RAMP >= vowel_end:
+            raise SynthError(f"a voice onset time of {onset_time * 1000:g} ms leaves nothing of the vowel")
+        kept = [
+            marker for marker in sketch.markers if marker.name.strip().lower() not in (BURST, VOICE_ONSET)
+        ]
+        markers = (*kept, Marker(burst, BURST), Marker(max(0.0, onset), VOICE_ONSET))
+        tracks = {
+            **sketch.tracks,
+            **_voice(sketch, burst, onset, burst - lead),
+            **self._colour(sketch, burst, onset, lead),
+        }
+        # Only this timing puts the onset where it is drawn.
+        return replace(sketch, tracks=tracks, markers=markers, timing="exact")
+
+    def _with_room_for_the_vowel(
+        self, sketch: Sketch, burst: float, onset_time: float
+    ) -> tuple[Sketch, float]:
+        """Without cutback, the vowel's later part grows by what the aspiration takes of its start."""
+        full_from, full_to = _full_voice(sketch, burst)
+        growth = max(0.0, onset_time) - max(0.0, self.earliest)
+        if self.cutback or not growth:
+            return sketch, full_to
+        start = max(full_from, min(burst + self.latest + _PITCH_SETTLES, (full_from + full_to) / 2))
+        if start >= full_to:
+            return time_edits.insert(sketch, full_to, growth, silent=False), full_to + growth
+        return time_edits.stretch(sketch, start, full_to, full_to - start + growth), full_to + growth
+
+    def _colour(self, sketch: Sketch, burst: float, onset: float, lead: float) -> dict[str, Track]:
+        """Aspiration up to the onset, and muffled formants in the closure."""
+        tracks = {}
+        if lead:
+            for name in map(share_of, FORMANTS):
+                gate = _gate(burst - lead, burst, _WEAK_F1 if name == "aF1" else 0, 1, ramp=0)
+                tracks[name] = _combined(sketch.tracks[name], gate, np.multiply, sketch.duration)
+        if onset > burst:
+            breath = _gate(burst, onset + _RAMP, self.aspiration * sketch.tracks["Av"].highest, 0, _RAMP)
+            tracks["An"] = _combined(sketch.tracks["An"], breath, np.maximum, sketch.duration)
+            open_glottis = joined(([burst, burst, onset, onset + _RAMP], [1, _WEAK_F1, _WEAK_F1, 1]))
+            tracks["aF1"] = _combined(
+                tracks.get("aF1", sketch.tracks["aF1"]), open_glottis, np.multiply, sketch.duration
+            )
+        return tracks
+
+
+def _full_voice(sketch: Sketch, burst: float) -> tuple[float, float]:
+    """The first and last point after the burst at which the voice is strong."""
+    voice = sketch.tracks["Av"]
+    times = np.concatenate([[burst], voice.times[voice.times > burst], [sketch.duration]])
+    values = voice.at(times)
+    if values.max() == 0:
+        raise SynthError("no voicing follows the burst")
+    strong = times[values >= _FULL * values.max()]
+    return float(strong[0]), float(strong[-1])
+
+
+def _voice(sketch: Sketch, burst: float, onset: float, closure: float) -> dict[str, Track]:
+    """From the closure on, `Av` and F0 are new up to where the drawn vowel is under way."""
+    voice, pitch, full_from = sketch.tracks["Av"], sketch.tracks["F0"], _full_voice(sketch, burst)[0]
+    risen = max(onset, burst) + _RAMP
+    joint = max(full_from, risen)
+    level, bar = voice.at(joint), _VOICE_BAR * voice.at(full_from)
+    points = [(closure, voice.before(closure) * (closure > 0)), (closure, 0), (onset, 0)]
+    points += [(min(onset + _RAMP, burst), bar), (burst, bar)] if onset < burst else []
+    times, values = np.array([*points, (risen, level), (joint, level)]).T
+    held = spliced(pitch, np.array([closure, full_from]), np.full(2, pitch.at(full_from)))
+    return {"Av": spliced(voice, times.clip(0), values), "F0": held}
+
+
+def _gate(start: float, end: float, inside: float, outside: float, ramp: float) -> Track:
+    ramp = min(ramp, (end - start) / 2)
+    return joined(([start, start + ramp, end - ramp, end], [outside, inside, inside, outside]))
+
+
+def _combined(
+    track: Track, other: Track, combine: Callable[[Floats, Floats], Floats], duration: float
+) -> Track:
+    times = rows.row_times(track, other).clip(0, duration)
+    return joined((times, np.round(combine(rows.column(track, times), rows.column(other, times)), 9)))
+
+
+def with_onset_pitch(sketch: Sketch, hz: float) -> Sketch:
+    """F0 is `hz` where the vowel's voicing starts, and meets the drawn contour 50 ms later."""
+    bursts = [marker.time for marker in sketch.markers if marker.name == BURST]
+    onset, pitch = voice_onset(sketch), sketch.tracks["F0"]
+    start = max(onset, *bursts[:1], 0.0)
+    settled = min(start + _PITCH_SETTLES, sketch.duration)
+    times, values = [onset, onset, start, settled], [pitch.before(onset), hz, hz, pitch.at(settled)]
+    return sketch.with_tracks(F0=spliced(pitch, np.array(times), np.array(values)))

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from editor.dialogs import prompts
+from editor.sets.suggestions import SUGGESTIONS
+from synthcore import load, render, save
+from synthcore.formats.examples import EXAMPLES, example
+from synthcore.stimuli.design_file import load_design
+from tests.support.sketches import ka
+
+
+@pytest.fixture
+def sets(ui, user, monkeypatch):
+    monkeypatch.setattr(prompts, "folder_to_write", lambda *_: user.files.pop(0))
+    ui.command("stimulus_set")
+    ui.activate()
+    yield ui.window.sets.window
+    ui.window.sets.close()
+
+
+def vary(sets, title, **values):
+    next(action for action in sets.settings.add_button.menu().actions() if title in action.text()).trigger()
+    for name, value in values.items():
+        sets.settings.dimensions[-1].fields.widgets[name].setText(str(value))
+    return sets.rebuild()
+
+
+def export(ui, sets):
+    sets.buttons["export"].click()
+    ui.wait_until(lambda: not sets.task.jobs.is_running)
+
+
+def test_selected_points_become_a_fan_whose_lines_play(ui, sets, program):
+    assert vary(sets, "Value").dimensions == ()
+    ui.click(ui.at("F2", 20))
+    design = vary(sets, "Value", steps=5, first=800, last=2400)
+    frame = sets.fan.frames()["formant"]
+    QTest.mouseClick(sets.fan, Qt.MouseButton.LeftButton, pos=frame.point(0.02, 1200).toPoint())
+    assert (sets.list.currentIndex().row(), design.stimulus(1).tracks["F2"].at(0.02)) == (1, 1200)
+    assert np.array_equal(
+        program.player.heard[-1].sound.samples[200:-200], render(design.stimulus(1)).samples[200:-200]
+    )
+
+
+def test_the_set_follows_the_editor_and_names_a_fault(ui, sets):
+    vary(sets, "Time")
+    vary(sets, "Onset Time", last=900)
+    assert "leaves nothing of the vowel" in sets.note.text()
+    sets.settings.dimensions[0].fields.widgets["last"].setText("60")
+    ui.drag(ui.at("F2", 120), ui.at("F2", 120, 1700))
+    ui.wait_until(lambda: sets.design and sets.design.sketch == ui.sketch)
+    assert "exact timing" in sets.note.text()
+
+
+def test_every_kind_can_be_crossed_exported_and_opened_again(ui, sets, user, tmp_path):
+    save(ka().with_tracks(F3=ka().tracks["F4"]), tmp_path / "b.txt")
+    user.files += [tmp_path / "b.txt", tmp_path / "set"]
+    vary(sets, "Another", steps=2)
+    ui.activate()
+    ui.select_time(95, 175)
+    ui.click(ui.at("F2", 55))
+    for title in SUGGESTIONS:
+        design = vary(sets, title, steps=2)
+    sets.settings.experiment.fields.widgets["report"].setChecked(False)
+    export(ui, sets)
+    assert (design.count, len(list((tmp_path / "set").glob("*.wav")))) == (32, 32)
+    assert load(tmp_path / "set" / "ka_2_2_2_2_2.txt").tracks == design.stimulus(31).tracks
+    ui.window.open_files([tmp_path / "set" / "design.fsdesign"])
+    assert ui.window.sets.window.design == load_design(tmp_path / "set" / "design.fsdesign")
+
+
+@pytest.mark.parametrize("name", [name for name in EXAMPLES.values() if name.endswith(".fsdesign")])
+def test_an_example_design_passes_through_the_fields_unchanged(ui, name):
+    ui.command(f"example_{name}")
+    assert ui.window.sets.window.design == load_design(example(name))
+    ui.window.sets.window.grab()
+
+
+def test_an_export_asks_before_replacing_and_can_be_cancelled(ui, sets, user, tmp_path):
+    (tmp_path / "set").mkdir()
+    (tmp_path / "set" / "notes.txt").touch()
+    vary(sets, "Onset Time", steps=5000)
+    user.files, user.answers = [tmp_path / "set"] * 2, ["Cancel", "Replace"]
+    sets.buttons["export"].click()
+    assert not sets.task.jobs.is_running
+    sets.buttons["export"].click()
+    ui.wait_until(lambda: list((tmp_path / "set").rglob("*.wav")))
+    assert sets.progress.isVisible()
+    sets.buttons["cancel"].click()
+    ui.wait_until(lambda: [path.name for path in (tmp_path / "set").iterdir()] == ["notes.txt"])
+
+
+def test_an_unsaved_design_is_asked_about(ui, sets, user, tmp_path):
+    design = vary(sets, "Onset Time")
+    sets.close()
+    user.answers, user.files = ["Cancel", "Save"], [tmp_path / "mine"]
+    assert not ui.window.close()
+    assert ui.window.sets.may_discard()
+    assert load_design(tmp_path / "mine.fsdesign") == design
