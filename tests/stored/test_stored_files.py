@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
-from synthcore import load, render
+from synthcore import export, load, render
 
 HERE = Path(__file__).parent
 
@@ -17,3 +17,9 @@ def test_it_sounds_the_same_to_one_16_bit_step(name):
     rate, stored = wavfile.read((HERE / name).with_suffix(".wav"))
     assert sound.rate == rate
     assert np.abs(sound.samples * 32768.0 - stored).max() <= 1
+
+
+def test_a_design_makes_the_same_sounds(tmp_path):
+    export(HERE / "version-1.fsdesign", tmp_path)
+    made = np.concatenate([wavfile.read(path)[1] for path in sorted(tmp_path.glob("*.wav"))])
+    assert np.abs(made.astype(int) - wavfile.read(HERE / "version-1-design.wav")[1]).max() <= 1

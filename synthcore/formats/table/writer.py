@@ -1,5 +1,7 @@
 """From a sketch to a table's text."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from synthcore.formats.table.columns import COLUMNS, LENGTH
@@ -53,6 +55,7 @@ def _unusual_settings(sketch: Sketch) -> dict[str, object]:
     return {name: getattr(sketch, name) for name, usual in BARE.items() if getattr(sketch, name) != usual}
 
 
+@lru_cache(maxsize=4096)  # The steps of a set share most of their values.
 def cell_text(value: float, *, exact: bool = True) -> str:
     """The fewest digits that read back as the same number; fewer for a value between two points."""
     return repr(value if exact else float(f"{value:.{DIGITS}g}")).removesuffix(".0")

@@ -42,10 +42,11 @@ def _lines(task: Task) -> Iterator[str]:
     yield from _sounds("response", "", silences=(0, 0, 0))
     yield f"numberOfDifferentResponses = {len(task.answers)}"
     width = 0.9 / len(task.answers)
+    size = max(12, min(36, round(1100 * width / max(map(len, task.answers.values())))))
     for n, (key, answer) in enumerate(task.answers.items()):
         left = 0.05 + n * width
         box = f"{left + 0.01:.3f} {left + width - 0.01:.3f} 0.35 0.6"
-        yield f"    {box} {_shown(answer)} 36 {_text(key)} {_text(answer)}"
+        yield f"    {box} {_shown(answer)} {size} {_text(key)} {_text(answer)}"
     yield "numberOfGoodnessCategories = 0"
 
 

@@ -14,6 +14,7 @@ from functools import partial
 from html.parser import HTMLParser
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import numpy as np
 import pytest
 
 from synthcore import Design, Experiment, PointValue, export
@@ -94,31 +95,24 @@ def test_praat_runs_the_experiment_to_its_end(folder, tmp_path, needs, task, key
         Save as tab-separated file: "results.tsv"
     """
     (tmp_path / "run.praat").write_text(script, encoding="utf-8")
+    (tmp_path / ".praat-dir").mkdir()
+    (tmp_path / ".praat-dir" / "prefs5").write_text("Audio.outputSoundSystem: ALSA via PortAudio\n")
     with virtual_screen(tmp_path) as screen:
-        screen.start("praat", "--no-pref-files", "--new-send", "run.praat", stderr=subprocess.DEVNULL)
-        pause = wait_for(
-            lambda: screen.do("search", "--onlyvisible", "--name", "Pause"), "Praat, with all sounds found"
-        )
-        runner = wait_for(
-            lambda: screen.do("search", "--onlyvisible", "--name", f"praat-{task}"), "the experiment"
-        )
-        screen.do(
-            "windowactivate",
-            "--sync",
-            runner.split()[-1],
-            "sleep",
-            1,
-            "mousemove",
-            "--window",
-            runner.split()[-1],
-            200,
-            100,
-            "click",
-            1,
-        )
-        for _ in range(trials + 1):
-            screen.do("sleep", 1.2, "key", key)
-        screen.do("windowactivate", "--sync", pause.split()[-1], "sleep", 0.3, "key", "Return")
+
+        def window(name):
+            return wait_for(lambda: screen.do("search", "--onlyvisible", "--name", name), name).split()[-1]
+
+        def shows_buttons_after(*action):
+            screen.do(*action, "sleep", 0.3)
+            red, green, blue = np.moveaxis(screen.pixels()[::8, ::8], 2, 0)
+            return ((red > 230) & (green > 220) & (blue < 40)).sum() > 100
+
+        screen.start("praat", "--new-send", "run.praat", stderr=subprocess.DEVNULL)
+        pause, runner = window("Pause"), window(f"praat-{task}")  # Run has read every sound by now.
+        screen.do("windowactivate", "--sync", runner, "mousemove", "--window", runner, 200, 100)
+        wait_for(lambda: shows_buttons_after("click", 1), "the first trial")
+        wait_for(lambda: not any(shows_buttons_after("key", key) for _ in range(3)), "the end")
+        screen.do("windowactivate", "--sync", pause, "sleep", 0.3, "key", "Return")
         wait_for((tmp_path / "results.tsv").exists, "the results")
     results = [line.split("\t") for line in (tmp_path / "results.tsv").read_text().splitlines()[1:]]
     assert [row[2] for row in results] == [answer] * trials
