@@ -12,10 +12,13 @@ from synthcore.model.track import Floats, Mask
 
 _ANY_VOICE_HZ = (60.0, 700.0)
 """From a low man's voice to a calling child's."""
+_HIGHEST_HZ = 900.0
 _RATE = 16_000
 """Higher rates cost time and tell nothing more of the pitch."""
 _SILENCE = 0.02
 """Of the peak amplitude. Praat's own 0.03 loses the voicing in a stop's closure."""
+_RUMBLE = (0.5, 1.0)
+"""Sound fades in between these parts of the pitch floor. Rumble would make any hiss on it look periodic."""
 _BLOCK = 2000
 _MARGIN = 0.1
 """Frames analysed at once, and the seconds of sound around them: more than half of the longest window."""
@@ -48,7 +51,9 @@ def _range_of_voice(sound: Sound, times: Floats) -> tuple[float, float]:
     if not len(hz := np.sort(hz[hz > 0])):
         return _ANY_VOICE_HZ
     low, high = hz[[len(hz) // 4, 3 * len(hz) // 4]] * _AROUND_QUARTILES
-    return float(np.clip(low, _ANY_VOICE_HZ[0], _ALWAYS_HZ[0])), float(max(high, _ALWAYS_HZ[1]))
+    return float(np.clip(low, _ANY_VOICE_HZ[0], _ALWAYS_HZ[0])), float(
+        np.clip(high, _ALWAYS_HZ[1], _HIGHEST_HZ)
+    )
 
 
 def _track(sound: Sound, times: Floats, range_hz: tuple[float, float], step: float = STEP) -> Floats:
@@ -63,7 +68,7 @@ def _track_block(sound: Sound, times: Floats, range_hz: tuple[float, float], ste
     import parselmouth  # type: ignore[import-not-found, unused-ignore]
 
     start = round((times[0] - _MARGIN) * sound.rate)
-    samples, rate = _decimated(sound, start, round((times[-1] + _MARGIN) * sound.rate))
+    samples, rate = _pitch_band(sound, start, round((times[-1] + _MARGIN) * sound.rate), range_hz[0])
     if not (peak := np.abs(samples).max()):
         return np.zeros((2, len(times)))
     pitch = parselmouth.Sound(samples, rate, start / sound.rate).to_pitch_ac(
@@ -80,12 +85,14 @@ def _track_block(sound: Sound, times: Floats, range_hz: tuple[float, float], ste
     return np.array([hz, found["strength"][nearest]])
 
 
-def _decimated(sound: Sound, start: int, stop: int) -> tuple[Floats, float]:
-    """Samples at about `_RATE` or less, and their rate. Importing scipy would outlast a short match."""
-    if sound.rate <= _RATE:
-        return excerpt(sound.samples, start, stop).astype(np.float64), sound.rate
-    unit = 1 << max(0, (stop - start).bit_length() - 5)  # Lengths with small factors transform quickly.
-    length = math.ceil((stop - start) / unit) * unit
-    shorter = math.ceil(length * _RATE / sound.rate / (unit // 4)) * (unit // 4)
-    spectrum = np.fft.rfft(excerpt(sound.samples, start, start + length), norm="forward")
-    return np.fft.irfft(spectrum, shorter, norm="forward").astype(np.float64), sound.rate * shorter / length
+def _pitch_band(sound: Sound, start: int, stop: int, floor_hz: float) -> tuple[Floats, float]:
+    """Samples without rumble, at about `_RATE` or less, and their rate.
+
+    One transform does both; importing scipy's filters would outlast a short match.
+    """
+    unit = 1 << max(2, (stop - start).bit_length() - 7)  # Lengths with small factors transform quickly.
+    length = math.ceil((stop - start) / (4 * unit)) * 4 * unit
+    shorter = min(length, math.ceil(length * _RATE / sound.rate / unit) * unit)
+    spectrum = np.fft.rfft(excerpt(sound.samples, start, start + length), norm="forward")[: shorter // 2 + 1]
+    gains = np.interp(np.arange(len(spectrum)) * sound.rate / length / floor_hz, _RUMBLE, (0, 1))
+    return np.fft.irfft(spectrum * gains, shorter, norm="forward"), sound.rate * shorter / length

@@ -11,7 +11,7 @@ from synthcore.model.track import Floats
 _HARMONICS_UP_TO_HZ = 7500.0
 _LOWEST_F0_HZ = 30.0
 """A drawn F0 below this is predicted as this, which bounds the number of harmonics."""
-_GRID_HZ = 12.5
+_GRID_HZ = 5.0
 """Harmonics are rounded to this grid, which is far finer than the analysis window resolves."""
 _POINTS_A_BAND = 2
 
@@ -34,8 +34,9 @@ class Hearing:
 
 
 def _smeared(weights: Floats) -> Floats:
-    """Band weights for pure tones, whose power the Hann window spreads over its main lobe."""
-    bins = np.arange(-12, 13) * _GRID_HZ * WINDOW
+    """Band weights for pure tones, whose power the Hann window spreads over its nearest lobes."""
+    reach = round(3 / WINDOW / _GRID_HZ)
+    bins = np.arange(-reach, reach + 1) * _GRID_HZ * WINDOW
     lobe = (np.sinc(bins) + (np.sinc(bins - 1) + np.sinc(bins + 1)) / 2) ** 2
     return np.column_stack([np.convolve(band, lobe / lobe.sum(), "same") for band in weights.T])
 

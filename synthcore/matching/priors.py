@@ -15,8 +15,8 @@ from synthcore.model.track import Floats
 TOTAL_SHARE = 0.5
 """The root of the shares' summed squares. `Av` and `An` then show the level, and the shares the colour."""
 
-_TIES = np.array([500.0, 700.0, 700.0, 200.0, 60.0])
-"""To a trusted measurement. With 500, a formant moves by 3% only if that gains about half a dB."""
+_TIES = np.array([200.0, 150.0, 300.0, 100.0, 30.0])
+"""To a trusted measurement. With 200, a formant moves by 5% only if that gains half a dB."""
 _LEAST_VOICED_TRUST = 0.1
 _LOOSE_TIE = 1.0
 """Without voicing, the formants are nearly free to place the noise."""

@@ -28,7 +28,7 @@ _QUIETEST_PASSAGE_DB = -10.0
 """Levels count from the loudest sound within 3 s, unless that is itself this far below the loudest of all."""
 _LEAST_POWER = 1e-9
 """Ten times that of the rounding to 16 bits."""
-_EDGE_FRAMES = 3
+_EDGE_FRAMES = 2
 _VOICE_BELOW_HZ, _VOICE_PART, _EDGE_DB = 1000.0, 0.75, -12.0
 """A frame this near to voicing joins it if most of its power is low, and not much weaker than the voice's."""
 _HISS_WEIGHT, _UNRECORDED_WEIGHT = 0.5, 0.05
