@@ -21,6 +21,7 @@ from editor.views.stack import LaneStack
 from editor.workers.analyst import Analyst
 from editor.workers.autosave import Autosave
 from editor.workers.jobs import Jobs
+from editor.workers.matcher import Matcher
 from editor.workers.player import Player
 from editor.workers.renderer import Renderer
 from editor.workers.transport import Transport
@@ -45,9 +46,10 @@ class MainWindow(QMainWindow):
         self.table, self.status = TablePanel(self.workspace), StatusBar(self.workspace, player)
         dock = self._lay_out()
         self.analyst, self.reader = Analyst(self.workspace), Jobs(self)
+        self.matcher = Matcher(self.workspace)
         self.sets = SetKeeper(self, self.workspace, player)
         parts = self.workspace, self.stack, self.side, dock, self.transport, player, self.analyst, self.reader
-        self.context = Context(self, *parts, self.sets)
+        self.context = Context(self, *parts, self.sets, self.matcher)
         self.menus = Menus(self, self.context)
         self._connect()
         self._show_title()
@@ -126,7 +128,7 @@ class MainWindow(QMainWindow):
             return
         self.workspace.preferences.settings.setValue("geometry", self.saveGeometry())
         self.transport.stop()
-        for worker in (self.renderer, self.analyst.jobs, self.reader, self.sets):
+        for worker in (self.renderer, self.analyst.jobs, self.matcher.jobs, self.reader, self.sets):
             worker.close()
         self.autosave.close()
         # An undo stack that is destroyed reports a change, when its listeners are already half gone.

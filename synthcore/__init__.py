@@ -5,6 +5,7 @@ The names in `__all__` are public and stay. Everything in the packages below is 
 
 from synthcore.engines.rendering import render
 from synthcore.formats.files import load, save, save_sound
+from synthcore.matching.recordings import match
 from synthcore.model.errors import ClippingError, SynthError, SynthWarning
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.sound import Sound
@@ -32,6 +33,7 @@ __all__ = [
     "continuum",
     "export",
     "load",
+    "match",
     "render",
     "save",
     "save_sound",

@@ -13,6 +13,7 @@ from editor.state.workspace import Workspace
 from editor.views.stack import LaneStack
 from editor.workers.analyst import Analyst
 from editor.workers.jobs import Jobs
+from editor.workers.matcher import Matcher
 from editor.workers.player import Player
 from editor.workers.transport import Transport
 from synthcore.model.sketch import Sketch
@@ -30,6 +31,7 @@ class Context:
     analyst: Analyst
     reader: Jobs
     sets: SetKeeper
+    matcher: Matcher
 
     @property
     def sketch(self) -> Sketch:

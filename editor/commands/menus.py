@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QPoint, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar, QToolButton
+from PySide6.QtWidgets import QMainWindow, QMenu, QSlider, QToolBar, QToolButton
 
-from editor.commands import opening, table
+from editor.commands import opening, recording, table
 from editor.commands.context import Context
 from editor.commands.table import Command, Menu
 from editor.icons import icon
@@ -15,6 +15,7 @@ from editor.wording import milliseconds
 from synthcore.model.errors import SynthError
 
 _ICON_ALONE = ("pointer", "box", "pencil", "slide", "loop", "undo", "redo", "zoom_in", "zoom_out", "show_all")
+_DETAIL_STEPS = 10
 _CHANGING_TEXT = {"play": "Stop", "switch_source": "Recording"}
 
 
@@ -34,6 +35,7 @@ class Menus(QObject):
             window.menuBar().addMenu(self._menu(menu))
         self.popup = QMenu(window)
         self._buttons: dict[str, QAction] = {}
+        self.detail = self._detail_slider()
         window.addToolBar(self._toolbar())
         workspace = context.workspace
         workspace.preferences.changed.connect(self._assign_keys)
@@ -118,6 +120,9 @@ class Menus(QObject):
             if name is None:
                 bar.addSeparator()
                 continue
+            if name == table.DETAIL_SLIDER:
+                self._buttons[name] = bar.addWidget(self.detail)
+                continue
             # As a widget of its own, a button can hide while its menu entry stays.
             button = QToolButton(autoRaise=True)
             button.setDefaultAction(self.actions[name])
@@ -129,6 +134,20 @@ class Menus(QObject):
                 button.setFixedWidth(bar.fontMetrics().horizontalAdvance(widest) + 38)
             self._buttons[name] = bar.addWidget(button)
         return bar
+
+    def _detail_slider(self) -> QSlider:
+        slider = QSlider(Qt.Orientation.Horizontal)
+        slider.setRange(0, _DETAIL_STEPS)
+        slider.setPageStep(2)
+        slider.setValue(round(_DETAIL_STEPS * self._context.workspace.preferences.now.match_detail))
+        slider.setTracking(False)
+        slider.setFixedWidth(80)
+        slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        slider.setToolTip("Detail of the match: fewer points to the left, a closer sound to the right")
+        slider.valueChanged.connect(
+            lambda step: self.run(partial(recording.set_detail, detail=step / _DETAIL_STEPS))
+        )
+        return slider
 
     def _assign_keys(self) -> None:
         praat = self._context.workspace.preferences.now.praat_keys

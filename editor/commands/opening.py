@@ -91,14 +91,14 @@ def open_file(context: Context, path: Path, *, dropped: bool = False) -> None:
         found = read(context, path)
         sound_beside = contents.beside(path, RECORDINGS.suffixes) if found.kind == "praat" else None
         if found.recording:
-            open_recording(context, found, keep_sketch=dropped and not _is_untouched(context))
+            open_recording(context, found, keep_sketch=dropped and not is_untouched(context))
         elif found.sketch or found.objects[0].kind == "KlattGrid":
             _open_sketch(context, found)
         elif document.sketch.recording:
             attach(context, path)
         elif sound_beside:
             open_recording(
-                context, read(context, sound_beside), path, keep_sketch=dropped and not _is_untouched(context)
+                context, read(context, sound_beside), path, keep_sketch=dropped and not is_untouched(context)
             )
         else:
             _open_sketch(context, found) if found.holds_tracks else attach(context, path)
@@ -131,7 +131,7 @@ def is_an_overlay(path: Path) -> bool:
     }
 
 
-def _is_untouched(context: Context) -> bool:
+def is_untouched(context: Context) -> bool:
     document = context.workspace.document
     return not (document.history.count() or document.path or document.is_modified)
 
@@ -161,18 +161,12 @@ def find_recording(context: Context) -> None:
         raise SynthError("this sketch has no recording")
     if path := choose(context, RECORDINGS):
         with opening(context, path):
-            recording_in(read(context, path))
+            read(context, path).as_recording()
             others = (
                 old if old.exists() or not path.with_name(old.name).exists() else path.with_name(old.name)
                 for old in link.praat_files
             )
             relink(context, "Find Recording", replace(link, sound=path, praat_files=tuple(others)))
-
-
-def recording_in(found: Contents) -> Recording:
-    if not found.recording:
-        raise FileError("it holds no sound", found.path)
-    return found.recording
 
 
 def relink(context: Context, label: str, link: Link | None) -> None:
@@ -182,7 +176,7 @@ def relink(context: Context, label: str, link: Link | None) -> None:
 def attach(context: Context, path: Path) -> None:
     link = context.sketch.recording or Link(None)
     link = replace(link, praat_files=(*(other for other in link.praat_files if other != path), path))
-    if _is_untouched(context):  # Nothing would be lost, so it is not worth a question at the end.
+    if is_untouched(context):  # Nothing would be lost, so it is not worth a question at the end.
         context.workspace.document.replace(
             replace(context.sketch, recording=link), context.workspace.document.name
         )
@@ -192,7 +186,7 @@ def attach(context: Context, path: Path) -> None:
 
 
 def open_recording(context: Context, found: Contents, *others: Path, keep_sketch: bool) -> None:
-    recording, tiers = recording_in(found), [tier for each in found.objects for tier in each.tiers]
+    recording, tiers = found.as_recording(), [tier for each in found.objects for tier in each.tiers]
     praat_files = list(others)
     if grid := contents.beside(found.path, (".TextGrid",)):
         with opening(context, grid):  # A damaged TextGrid must not keep the sound from opening.

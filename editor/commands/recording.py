@@ -66,6 +66,26 @@ def remove(context: Context) -> None:
     opening.relink(context, "Remove Recording", None)
 
 
+def match(context: Context) -> None:
+    """Without a recording, it asks for one first."""
+    if not context.sketch.recording:
+        open_recording(context, keep_sketch=not opening.is_untouched(context))
+        if (link := context.sketch.recording) and link.sound:
+            with opening.opening(context, link.sound):
+                context.matcher.start(
+                    link, opening.read(context, link.sound).as_recording(), context.workspace.span
+                )
+    else:
+        context.matcher.start(*linked(context), context.workspace.span)
+
+
+def set_detail(context: Context, detail: float) -> None:
+    """Straight after a match, it is done again at the new setting."""
+    context.workspace.preferences.change(match_detail=detail)
+    if context.matcher.made_the_last_step or context.matcher.jobs.is_running:
+        context.matcher.start(*linked(context))
+
+
 def switch_source(context: Context) -> None:
     linked(context)
     context.transport.switch_source()

@@ -217,6 +217,7 @@ MENUS = (
         Command("record", "&Record…", recording.record, ("Ctrl+R",)),
         Command("choose_part", "Choose Another Part…", recording.choose_part),
         None,
+        Command("match", "&Match", recording.match, ("Ctrl+M",), "match"),
         Command("take", "&Take from Recording…", recording.take_tracks, ("T",)),
         Command("boundaries", "Boundaries to Mar&kers…", recording.boundaries_as_markers),
         Command("slide", "S&lide in Time", recording.slide_tool, ("G",), "slide", lambda c: c.workspace.controls.tool is Tool.SLIDE, one_of_several=True),
@@ -269,17 +270,18 @@ MENUS = (
     )),
 )
 
+DETAIL_SLIDER = "detail"
 TOOLBAR = (
     "play", "switch_source", "loop", None, "undo", "redo", None, "pointer", "box", "pencil", "slide", None,
-    "zoom_in", "zoom_out", "show_all", None, "duration", "table", None, "export_table", "export_wav", "stimulus_set",
+    "zoom_in", "zoom_out", "show_all", None, "duration", "table", None, "match", DETAIL_SLIDER, None, "export_table", "export_wav", "stimulus_set",
 )
-WITH_A_RECORDING = ("switch_source", "slide")
+WITH_A_RECORDING = ("switch_source", "slide", DETAIL_SLIDER)
 
 # The parts of the right-click menu.
 FOR_POINTS = (
     "type_value", "delete", None, "cut", "copy", "paste", None,
     "make_step", "ease_exponential", "ease_s", "simplify", "scale_points",
 )
-FOR_TIME = (None, "play", "take", "zoom_selection", "stretch", "delete_time", "crop")
+FOR_TIME = (None, "play", "match", "take", "zoom_selection", "stretch", "delete_time", "crop")
 FOR_THE_REST = (None, "insert_time", "show_all")
 # fmt: on

@@ -23,11 +23,13 @@ def play_or_stop(context: Context) -> None:
 
 
 def escape(context: Context) -> None:
-    """Backs out of one thing at a time: the drag, the sound, the selected points, the cursor."""
+    """Backs out of one thing at a time: the drag, the sound, a match, the selected points, the cursor."""
     if context.interrupt():
         return
     if context.transport.is_playing:
         context.transport.stop()
+    elif context.matcher.jobs.is_running:
+        context.matcher.cancel()
     elif context.workspace.document.points:
         context.workspace.document.select({})
     else:

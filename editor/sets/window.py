@@ -33,6 +33,7 @@ from editor.wording import sentence
 from editor.workers.player import Player
 from synthcore.engines.excerpt import excerpt
 from synthcore.formats.names import safe_name
+from synthcore.formats.staging import is_occupied
 from synthcore.model.errors import SynthError
 from synthcore.stimuli import design_file, finishing, folder
 from synthcore.stimuli.design import Design
@@ -208,7 +209,7 @@ class SetWindow(QWidget):
             return
         detail = "An earlier set there is replaced. Other files, such as results, are left alone."
         answers = {CANCEL: Role.RejectRole, "&Replace": Role.DestructiveRole}
-        occupied = folder.is_occupied(target)
+        occupied = is_occupied(target)
         if (
             not occupied
             or prompts.ask(self, f"The folder {target.name} is not empty.", detail, answers) != CANCEL

@@ -92,6 +92,10 @@ class Document(QObject):
         self.history.push(_Step(self, label, self._settled, self._now, merge))
         self.edited.emit()
 
+    def put(self, label: str, sketch: Sketch, *, amend: bool) -> None:
+        """A step that the user did not make by hand. With `amend`, it joins the last one."""
+        self.history.push(_Step(self, label, self._settled, _State(sketch, {}), merge=True, amends=amend))
+
     def _settle(self, state: _State) -> None:
         self._settled = state
         self._show(state)
@@ -108,10 +112,18 @@ class Document(QObject):
 class _Step(QUndoCommand):
     """It only swaps finished values, so it cannot fail half-way."""
 
-    def __init__(self, document: Document, label: str, before: _State, after: _State, merge: bool) -> None:
+    def __init__(
+        self,
+        document: Document,
+        label: str,
+        before: _State,
+        after: _State,
+        merge: bool,
+        amends: bool | None = None,
+    ) -> None:
         super().__init__(label)
         self._document, self._before, self._after, self._merge = document, before, after, merge
-        self._made = time.monotonic()
+        self._made, self._amends = time.monotonic(), amends
 
     def redo(self) -> None:
         self._document._settle(self._after)
@@ -125,7 +137,8 @@ class _Step(QUndoCommand):
     def mergeWith(self, other: QUndoCommand) -> bool:
         if not isinstance(other, _Step) or other.text() != self.text():
             return False
-        if other._made - self._made > _MERGE_SECONDS or other._before.points is not self._after.points:
+        in_a_run = other._made - self._made <= _MERGE_SECONDS and other._before.points is self._after.points
+        if not (in_a_run if other._amends is None else other._amends):
             return False
         self._after, self._made = other._after, other._made
         return True

@@ -7,11 +7,13 @@ from typing import Any
 from PySide6.QtCore import QObject, QSettings, QStandardPaths, Signal
 
 from synthcore.analysis.spectrum import WIDE_BAND
+from synthcore.matching.fitting import DEFAULT_DETAIL
 
 _RECENT_COUNT = 10
 
 RANGES = {
     "grid_ms": (0, 1000),
+    "match_detail": (0, 1),
     "window_ms": (1, 100),
     "ceiling_hz": (200, 96_000),
     "dynamic_range_db": (10, 120),
@@ -30,6 +32,7 @@ class Options:
     window_ms: float = WIDE_BAND * 1000
     ceiling_hz: float = 5000.0
     dynamic_range_db: float = 50.0
+    match_detail: float = DEFAULT_DETAIL
     theme: str = "system"
     speaker: str = "man"
     device: str = ""

@@ -10,6 +10,7 @@ from editor.views.fold import Fold
 from editor.views.lane import Lane
 from editor.views.lane_specs import FORMANT_LANE, TRACK_LANES
 from editor.views.marker_lane import MarkerLane
+from editor.views.mismatch_lane import MismatchLane
 from editor.views.ruler import Ruler
 from editor.views.spectrogram_lane import SpectrogramLane
 from editor.views.tier_lane import TierLane
@@ -34,6 +35,7 @@ class LaneStack(QWidget):
             TierLane(workspace),
         )
         self.spectrogram, self.ruler = SpectrogramLane(workspace), Ruler(workspace)
+        self.mismatch = MismatchLane(workspace)
         self.upper_spectrogram = SpectrogramLane(workspace, below=self.spectrogram)
         """The recording's, while both are shown."""
         self.folds = [Fold(TrackLane(workspace, spec)) for spec in TRACK_LANES]
@@ -42,7 +44,14 @@ class LaneStack(QWidget):
             self.upper_spectrogram,
             *(fold.lane for fold in self.folds),
         ]
-        self.lanes: list[Lane] = [self.waveform, self.markers, self.tiers, *self.track_lanes, self.ruler]
+        self.lanes: list[Lane] = [
+            self.waveform,
+            self.markers,
+            self.tiers,
+            self.mismatch,
+            *self.track_lanes,
+            self.ruler,
+        ]
         self.scroll_bar = TimeScrollBar(workspace.timeline)
         self.gestures = GestureDriver(workspace, self.lanes, self)
         self._lay_out()
@@ -60,6 +69,7 @@ class LaneStack(QWidget):
             self.markers,
             self.upper_spectrogram,
             self.spectrogram,
+            self.mismatch,
         ]
         for widget in (*parts, *self.folds):
             self._splitter.addWidget(widget)
@@ -85,8 +95,10 @@ class LaneStack(QWidget):
         self.tiers.resized.connect(self.share_height)
         self.upper_spectrogram.hide()
         self.tiers.hide()
+        self.mismatch.hide()
 
     def _follow_overlay(self) -> None:
+        self.mismatch.setVisible(self._workspace.overlay.recording is not None)
         if (both := self._workspace.overlay.shown_picture == "both") == self.upper_spectrogram.isHidden():
             self.upper_spectrogram.setVisible(both)
             self.share_height()
@@ -94,7 +106,7 @@ class LaneStack(QWidget):
     def share_height(self) -> None:
         """Gives each lane its usual share."""
         formants = FORMANT_LANE.weight if self.upper_spectrogram.isHidden() else FORMANT_LANE.weight * 2 // 3
-        weights = [WAVEFORM_WEIGHT, 0, 0, formants, formants]
+        weights = [WAVEFORM_WEIGHT, 0, 0, formants, formants, 0]
         weights += [0 if fold.folded else fold.lane.spec.weight for fold in self.folds]
         self._splitter.setSizes([10 * weight or 1 for weight in weights])
 
@@ -116,6 +128,7 @@ class LaneStack(QWidget):
         self.waveform.show_rendered(rendered)
         self.spectrogram.show_rendered(rendered)
         self.upper_spectrogram.show_rendered(rendered)
+        self.mismatch.show_rendered(rendered)
 
     def fit_ranges(self) -> None:
         for lane in self.track_lanes:

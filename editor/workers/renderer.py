@@ -11,15 +11,18 @@ from PySide6.QtCore import QObject, Signal
 from editor.state.controls import MUTABLE
 from synthcore.analysis.spectrum import SpectrogramSettings, difference, spectral_slice, spectrogram
 from synthcore.analysis.waveform import Outline, outline
+from synthcore.engines.excerpt import excerpt
 from synthcore.engines.rendering import render_in_steps
 from synthcore.engines.timing import voiced_period_starts
 from synthcore.formats.audio import Recording
+from synthcore.matching.mismatch import mismatch
 from synthcore.model.edits.whole import zeroed
 from synthcore.model.errors import FileError
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Sound
 from synthcore.model.track import Floats
 
+_CONTEXT = 2.0
 _PATIENCE = 0.1
 """A render that a newer request overtakes is finished if it is this quick, so that a drag shows progress."""
 _MARKED_VIEW = 1.0
@@ -64,6 +67,7 @@ class Rendered:
     spectrum: tuple[Floats, Floats]
     period_starts: Floats
     recorded: Recorded | None
+    mismatch: tuple[Floats, Floats] | None
 
 
 def rendered(request: Request, sound: Sound, earlier: Recorded | None = None) -> Rendered:
@@ -83,7 +87,16 @@ def rendered(request: Request, sound: Sound, earlier: Recorded | None = None) ->
         spectral_slice(sound, request.slice_time, settings.window, settings.ceiling_hz),
         voiced_period_starts(request.sketch, start, end) if end - start < _MARKED_VIEW else np.empty(0),
         recorded,
+        _mismatch(recorded.sound, sound, start, end) if recorded else None,
     )
+
+
+def _mismatch(recording: Sound, synthesis: Sound, start: float, end: float) -> tuple[Floats, Floats]:
+    """With some context, since what counts as silence depends on the loudest part."""
+    start = max(0.0, start - _CONTEXT)
+    parts = (excerpt(sound, start, end + _CONTEXT) for sound in (recording, synthesis))
+    times, distances = mismatch(*parts)
+    return times + start, distances
 
 
 def _recorded(request: Request, earlier: Recorded | None) -> Recorded | None:

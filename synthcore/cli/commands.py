@@ -1,12 +1,12 @@
 """One function a command. Its docstring is its help."""
 
 import json
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from synthcore.cli import describing
+from synthcore.cli.printing import show_progress, tell
 from synthcore.engines import rendering
 from synthcore.formats import contents, files
 from synthcore.model.errors import ClippingError
@@ -29,12 +29,12 @@ def render(
         remedy = f"use --gain={gain + error.gain_db:.2f} instead" if gain else "--fit applies it"
         raise ClippingError(f"{error} ({remedy})", error.gain_db) from None
     if applied_db:
-        _tell(output, (f"a gain of {applied_db:.2f} dB was applied, so that the sound does not clip",))
+        tell(output, (f"a gain of {applied_db:.2f} dB was applied, so that the sound does not clip",))
 
 
 def convert(source: Path, output: Path, bare: bool) -> None:
     """Write a sketch in the format that OUT's extension names."""
-    _tell(output, files.write(_read(source), output, bare=bare))
+    tell(output, files.write(_read(source), output, bare=bare))
 
 
 def info(source: Path, as_json: bool) -> None:
@@ -43,7 +43,7 @@ def info(source: Path, as_json: bool) -> None:
         facts = describing.design_facts(design_file.load_design(source))
     else:
         found = contents.read(source)
-        _tell(source, found.notes)
+        tell(source, found.notes)
         facts = describing.facts_of(found)
     print(json.dumps(facts, indent=2) if as_json else describing.as_text(source, facts))
 
@@ -78,24 +78,14 @@ def export(source: Path, output: Path, overwrite: bool, no_report: bool) -> None
 
 
 def _export(design: Design, output: Path, overwrite: bool, no_report: bool) -> None:
-    _tell(output, design.notes)
+    tell(output, design.notes)
     with staged(output, overwrite=overwrite) as stage:
         for share in exporting.write_set(replace(design, report=False) if no_report else design, stage):
             show_progress(share)
     print(f"{output}: {design.file_count} sounds")
 
 
-def show_progress(share: float) -> None:
-    if sys.stderr.isatty():
-        print(f"{share:4.0%}" if share < 1 else "    ", end="\r", file=sys.stderr)
-
-
 def _read(path: Path) -> Sketch:
     sketch, notes = contents.read(path).as_sketch()
-    _tell(path, notes)
+    tell(path, notes)
     return sketch
-
-
-def _tell(path: Path, notes: tuple[str, ...]) -> None:
-    for note in notes:
-        print(f"synthcore: note: {path}: {note}", file=sys.stderr)

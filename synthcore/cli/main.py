@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from synthcore.cli import commands
+from synthcore.cli import commands, matching
 from synthcore.engines.rendering import PARTS
 from synthcore.formats.wav import ENCODINGS
+from synthcore.matching.fitting import DEFAULT_DETAIL
 from synthcore.model.errors import SynthError
 from synthcore.stimuli.design import LEVELS, PROGRAMS, TASKS
 from synthcore.stimuli.scales import SCALES
@@ -50,12 +51,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(run: Any, metavar: str = "IN", about: str = _INPUT_HELP) -> argparse.ArgumentParser:
+    def command(
+        run: Any, metavar: str = "IN", about: str = _INPUT_HELP, **how: Any
+    ) -> argparse.ArgumentParser:
         sub = subparsers.add_parser(
             run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False
         )
         sub.set_defaults(run=run)
-        sub.add_argument("source", metavar=metavar, type=Path, help=about)
+        sub.add_argument("source", metavar=metavar, type=Path, help=about, **how)
         return sub
 
     render = command(commands.render)
@@ -80,9 +83,35 @@ def _parser() -> argparse.ArgumentParser:
 
     info = command(commands.info, "FILE", "a file of any kind that FormantSketch reads")
     info.add_argument("--json", dest="as_json", action="store_true", help="print JSON")
+    _add_match(command(matching.match, "RECORDING", "one or more sound files", nargs="+"))
     _add_continuum(command(commands.continuum, "A"))
     _add_folder(command(commands.export, "DESIGN", "a .fsdesign file"))
     return parser
+
+
+def _add_match(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "-o",
+        "--output",
+        metavar="OUT",
+        type=Path,
+        required=True,
+        help="a file that convert writes, or a folder",
+    )
+    add("--start", metavar="S", type=float, help="in seconds")
+    add("--end", metavar="S", type=float, help="in seconds")
+    add("--tier", metavar="NAME", help="match each labelled interval of this tier, by name or number")
+    add("--textgrid", metavar="FILE", type=Path, help="if it does not lie beside the recording")
+    add("--detail", metavar="0..1", type=float, default=DEFAULT_DETAIL, help="fewer points, or closer (0.5)")
+    add("--channel", metavar="N", type=int, help="from 1")
+    add(
+        "--ceiling",
+        metavar="HZ",
+        type=float,
+        help="five formants lie below it; chosen for the voice if not given",
+    )
+    add("--overwrite", action="store_true", help="write into a folder that is not empty")
 
 
 def _add_folder(parser: argparse.ArgumentParser) -> None:

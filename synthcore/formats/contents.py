@@ -53,6 +53,11 @@ class Contents:
         why = _WAYS_OUT.get(kind, "holds no sound, labels, pitch, formants or intensity")
         return f"a Praat {kind} is of no use here: it {why}"
 
+    def as_recording(self) -> Recording:
+        if not self.recording:
+            raise FileError("it holds no sound", self.path)
+        return self.recording
+
     def as_sketch(self) -> tuple[Sketch, tuple[str, ...]]:
         """With notes on what did not carry over."""
         if self.sketch:
@@ -60,7 +65,8 @@ class Contents:
         if not self.holds_tracks:
             what = "a recording" if self.recording else "a TextGrid"
             raise FileError(
-                self.uselessness or f"{what} holds no tracks; open it in the editor to trace over it",
+                self.uselessness
+                or f"{what} holds no tracks; open it in the editor to trace over it, or match it",
                 self.path,
             )
         with naming(self.path):

@@ -20,6 +20,7 @@ SKETCH_SUFFIX = fsketch.SUFFIX
 PRAAT_KINDS = {f".{kind.lower()}": kind for kind in praat.WRITERS}
 TABLE_DELIMITERS = {".txt": "\t", ".tsv": "\t", ".csv": ","}
 SOUND_SUFFIX = ".wav"
+SUFFIXES = (SKETCH_SUFFIX, *TABLE_DELIMITERS, *PRAAT_KINDS, SOUND_SUFFIX)
 
 
 def load(path: PathLike) -> Sketch:
@@ -49,10 +50,22 @@ def save_sound(sound: Sound, path: PathLike, *, fit: bool = False) -> float:
     return gain_db
 
 
-def write(sketch: Sketch, path: Path, *, bare: bool = False) -> tuple[str, ...]:
-    """Returns what the file could not hold."""
+def check_target(path: Path) -> None:
+    """Refuses a name that `write` could not use, before long work is done for it."""
+    if path.suffix.lower() not in SUFFIXES:
+        known = [SKETCH_SUFFIX, *TABLE_DELIMITERS, *(f".{kind}" for kind in praat.WRITERS)]
+        raise FileError(f"the name must end in {', '.join(known)} or {SOUND_SUFFIX}", path)
+    if not path.parent.is_dir():
+        raise FileError(f"cannot be written: there is no folder {path.parent}", path)
+
+
+def write(
+    sketch: Sketch, path: Path, *, bare: bool = False, links_from: Path | None = None
+) -> tuple[str, ...]:
+    """Returns what the file could not hold. `links_from` is its folder, if it is going to be moved."""
     if not isinstance(sketch, Sketch):
         raise SynthError(f"save takes a sketch first, not {quoted(sketch)}; save_sound takes a sound")
+    check_target(path)
     suffix = path.suffix.lower()
     if suffix in TABLE_DELIMITERS:
         write_text(path, writer.to_text(sketch, TABLE_DELIMITERS[suffix], bare=bare))
@@ -63,12 +76,9 @@ def write(sketch: Sketch, path: Path, *, bare: bool = False) -> tuple[str, ...]:
         write_text(path, praat.to_text(sketch, kind))
         return praat.losses(kind)
     if suffix == SKETCH_SUFFIX:
-        write_text(path, fsketch.to_text(sketch, path.parent))
-    elif suffix == SOUND_SUFFIX:
-        save_sound(render(sketch), path)
+        write_text(path, fsketch.to_text(sketch, links_from or path.parent))
     else:
-        known = ", ".join([SKETCH_SUFFIX, *TABLE_DELIMITERS, *(f".{kind}" for kind in praat.WRITERS)])
-        raise FileError(f"the name must end in {known} or {SOUND_SUFFIX}", path)
+        save_sound(render(sketch), path)
     return ()
 
 

@@ -65,7 +65,7 @@ def _track(sound: Sound, times: Floats, range_hz: tuple[float, float], step: flo
 
 def _track_block(sound: Sound, times: Floats, range_hz: tuple[float, float], step: float) -> Floats:
     # Slow to import, and only matching needs it. It comes without types.
-    import parselmouth  # type: ignore[import-not-found, unused-ignore]
+    import parselmouth
 
     start = round((times[0] - _MARGIN) * sound.rate)
     samples, rate = _pitch_band(sound, start, round((times[-1] + _MARGIN) * sound.rate), range_hz[0])

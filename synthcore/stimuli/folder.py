@@ -1,15 +1,11 @@
-"""Putting a set into its folder all at once, or not at all."""
+"""The files of a set's folder."""
 
 import csv
 import re
-import secrets
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager
 from pathlib import Path
 
-from synthcore.formats.disk import reason_of
-from synthcore.model.errors import FileError
+from synthcore.formats import staging
 
 MANIFEST, DESIGN, REPORT = "manifest.csv", "design.fsdesign", "report.html"
 
@@ -18,50 +14,9 @@ _OURS = re.compile(
 )
 
 
-def is_occupied(folder: Path) -> bool:
-    with suppress(OSError):
-        return any(folder.iterdir())
-    return False
-
-
-@contextmanager
-def staged(folder: Path, *, overwrite: bool) -> Iterator[Path]:
-    """An empty hidden folder whose files go into `folder` if all ends well."""
-    if folder.exists() and not folder.is_dir():
-        raise FileError("this is a file, but a set needs a folder", folder)
-    if is_occupied(folder) and not overwrite:
-        raise FileError("the folder is not empty; choose another, or allow overwriting (--overwrite)", folder)
-    home = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
-    stage = home / f".formantsketch-{secrets.token_hex(4)}"
-    try:
-        (stage / "new").mkdir(parents=True)
-        yield stage / "new"
-        if folder.exists():
-            _swap(stage, folder)
-        else:
-            folder.parent.mkdir(parents=True, exist_ok=True)
-            (stage / "new").rename(folder)
-    except OSError as error:
-        raise FileError(f"the set cannot be written: {reason_of(error)}", folder) from error
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
-
-
-def _swap(stage: Path, folder: Path) -> None:
+def staged(folder: Path, *, overwrite: bool) -> AbstractContextManager[Path]:
     """The earlier set goes, so that none of its sounds is taken for a new one. Other files stay."""
-    new = sorted(path.name for path in (stage / "new").iterdir())
-    old = sorted(name for name in {*new, *_earlier_set(folder)} if (folder / name).is_file())
-    (stage / "old").mkdir()
-    moves = [(folder / name, stage / "old" / name) for name in old] + [
-        (stage / "new" / name, folder / name) for name in new
-    ]
-    for done, (source, target) in enumerate(moves):
-        try:
-            source.rename(target)
-        except BaseException:
-            for back_to, moved in reversed(moves[:done]):
-                moved.rename(back_to)
-            raise
+    return staging.staged(folder, overwrite=overwrite, outdated=_earlier_set)
 
 
 def _earlier_set(folder: Path) -> set[str]:

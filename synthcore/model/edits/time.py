@@ -1,6 +1,6 @@
 """Edits of time, on all tracks and markers at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from synthcore.model.track import Floats, Track, joined, on_tick
 
 MARKER_CLEARANCE = 0.001
 """The shortest that dragging a marker makes a neighbouring segment, in seconds."""
+_JOINT = 0.003
 
 
 def warp(sketch: Sketch, old: Sequence[float], new: Sequence[float]) -> Sketch:
@@ -99,6 +100,22 @@ def crop(sketch: Sketch, start: float, end: float) -> Sketch:
     duration = checked_duration(float(end - start))
     sketch = replace(sketch, recording=sketch.recording and sketch.recording.shifted(start))
     return _retimed(sketch, duration, cropped, lambda time: time - start if start <= time <= end else None)
+
+
+def overwrite(sketch: Sketch, tracks: Mapping[str, Track], start: float, end: float) -> Sketch:
+    """Lays tracks whose time 0 is `start` over a stretch. They join the old ones just inside its edges."""
+    start, end = on_tick([start, end])
+    joint = min(_JOINT, (end - start) / 4)
+    first, last = joint * (start > 0), end - start - joint * (end < sketch.duration)
+
+    def laid_over(old: Track, new: Track) -> Track:
+        times, values = _cut(new, *on_tick([first, last]), pin=True)
+        head, tail = _cut(old, 0, start, pin=True), _cut(old, end, sketch.duration, pin=True)
+        return joined(head, ((times + start).clip(start, end), values), tail)
+
+    if not first and end >= sketch.duration:
+        return sketch.with_tracks(**tracks)
+    return sketch.with_tracks(**{name: laid_over(sketch.tracks[name], new) for name, new in tracks.items()})
 
 
 def add_marker(sketch: Sketch, time: float, name: str) -> Sketch:

@@ -112,7 +112,20 @@ def test_praat_runs_the_experiment_to_its_end(folder, tmp_path, needs, task, key
         screen.do("windowactivate", "--sync", runner, "mousemove", "--window", runner, 200, 100)
         wait_for(lambda: shows_buttons_after("click", 1), "the first trial")
         wait_for(lambda: not any(shows_buttons_after("key", key) for _ in range(3)), "the end")
-        screen.do("windowactivate", "--sync", pause, "sleep", 0.3, "key", "Return")
+        screen.do(
+            "windowactivate",
+            "--sync",
+            pause,
+            "sleep",
+            0.3,
+            "mousemove",
+            "--window",
+            pause,
+            300,
+            40,
+            "click",
+            1,
+        )
         wait_for((tmp_path / "results.tsv").exists, "the results")
     results = [line.split("\t") for line in (tmp_path / "results.tsv").read_text().splitlines()[1:]]
     assert [row[2] for row in results] == [answer] * trials

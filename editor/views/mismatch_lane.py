@@ -1,0 +1,53 @@
+"""A strip that is red where the synthesis still differs from the recording."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QPainter
+
+from editor.state.workspace import Workspace
+from editor.theme import translucent
+from editor.views.frame import Frame
+from editor.views.lane import Lane
+from editor.wording import milliseconds
+from editor.workers.renderer import Rendered
+from synthcore.model.track import Floats
+
+_SHADES_DB = 3, 15
+"""From blank to full colour. A good match lies at about the first."""
+
+
+class MismatchLane(Lane):
+    MARGIN = 2
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.setFixedHeight(15)
+        self.axis.hide()
+        self.mismatch: tuple[Floats, Floats] | None = None
+
+    def show_rendered(self, rendered: Rendered) -> None:
+        self.mismatch = rendered.mismatch
+        self.redraw()
+
+    def paint_content(self, painter: QPainter, frame: Frame) -> None:
+        painter.setPen(self.theme.faint)
+        painter.drawText(
+            QRectF(5, 0, frame.rect.left(), self.height()), Qt.AlignmentFlag.AlignVCenter, "Mismatch"
+        )
+        if self.mismatch:
+            distances = np.interp(
+                np.linspace(frame.start, frame.end, int(frame.rect.width())), *self.mismatch
+            )
+            shades = np.interp(distances, _SHADES_DB, (0, 255)).astype(np.uint8)
+            image = QImage(shades.data, len(shades), 1, len(shades), QImage.Format.Format_Indexed8)
+            image.setColorTable([translucent(self.theme.alarm, alpha).rgba() for alpha in range(256)])
+            painter.drawImage(frame.rect, image.convertToFormat(QImage.Format.Format_ARGB32))
+
+    def hover(self, position: QPointF | None) -> None:
+        super().hover(position)
+        if position and self.mismatch:
+            time = self.frame.round_time(position.x())
+            hint = f"Red where the spectra differ by more than {_SHADES_DB[0]} dB · select it and match again"
+            self.workspace.pointed.emit(
+                f"{milliseconds(time)}   {np.interp(time, *self.mismatch):.1f} dB apart", hint
+            )

@@ -1,0 +1,101 @@
+"""Matching in a child process. Each estimate takes the place of the last in one undo step."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from editor.state.workspace import Activity, Workspace
+from editor.workers.jobs import Jobs
+from synthcore.formats.audio import Recording
+from synthcore.isolation import Child
+from synthcore.matching.fitting import Estimate
+from synthcore.matching.recordings import estimates_within, warm_up
+from synthcore.model.errors import SynthError
+from synthcore.model.reference import Link
+from synthcore.model.sketch import Sketch
+
+LABEL = "Match"
+
+
+class Matcher(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace, self._document = workspace, workspace.document
+        self.jobs = Jobs(self)
+        self._before = self._shown = workspace.sketch
+        self._span = 0.0, 0.0
+        workspace.overlay.changed.connect(self._prepare)
+        self._document.changed.connect(self._give_way)
+
+    @property
+    def made_the_last_step(self) -> bool:
+        return self._shown is self._document.sketch and self._shown is not self._before
+
+    def start(self, link: Link, recording: Recording, span: tuple[float, float] | None = None) -> None:
+        """Without a span, the last match is done again in the same undo step."""
+        self._stop()
+        if span:
+            self._before = self._shown = self._document.settled_sketch
+            self._span = span
+        detail, locked = (
+            self._workspace.preferences.now.match_detail,
+            self._workspace.controls.flags["locked"],
+        )
+        self._show_progress(0)
+        self.jobs.start(
+            partial(_work, self._before, self._span, link, recording, detail, locked), self._take, self._end
+        )
+
+    def cancel(self) -> None:
+        self._stop()
+        if self.made_the_last_step:
+            self._document.history.undo()
+            self._workspace.told.emit("The match was cancelled. Redo brings back how far it had got")
+
+    def _stop(self) -> None:
+        self.jobs.cancel()
+        self._workspace.busy.emit(self, None)
+        self._prepare()
+
+    def _prepare(self) -> None:
+        if self._workspace.overlay.recording:
+            self.jobs.prepare(warm_up)
+
+    def _give_way(self) -> None:
+        """The user's own edit ends a match, and keeps what it has reached."""
+        if self.jobs.is_running and self._document.sketch is not self._shown:
+            self._stop()
+
+    def _show_progress(self, progress: float) -> None:
+        self._workspace.busy.emit(self, Activity("Matching", progress, self.cancel))
+
+    def _take(self, estimate: Estimate) -> None:
+        follows_on, self._shown = self.made_the_last_step, estimate.sketch
+        self._document.put(LABEL, estimate.sketch, amend=follows_on)
+        self._show_progress(estimate.progress)
+
+    def _end(self, error: Exception | None) -> None:
+        self._workspace.busy.emit(self, None)
+        if isinstance(error, SynthError):
+            self._workspace.refused.emit(f"no match: {error}")
+        elif error:
+            raise error
+        else:
+            self._document.edited.emit()
+            self._workspace.told.emit(
+                f"Matched, with {self._shown.point_count} points in all. A switches between the two sounds"
+            )
+
+
+def _work(
+    sketch: Sketch,
+    span: tuple[float, float],
+    link: Link,
+    recording: Recording,
+    detail: float,
+    locked: frozenset[str],
+    child: Child,
+) -> Iterator[Estimate]:
+    sound = recording.read(link.offset + span[0], link.offset + span[1], link.channel)
+    return child.stream(estimates_within, sketch, span, sound, detail, locked)

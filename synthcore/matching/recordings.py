@@ -1,0 +1,101 @@
+"""Matching a file, or a stretch of a sketch to the recording under it."""
+
+import os
+import warnings
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from synthcore.formats import contents
+from synthcore.formats.audio import Recording
+from synthcore.matching.fitting import DEFAULT_DETAIL, Estimate, estimates
+from synthcore.model.edits import time as time_edits
+from synthcore.model.errors import FileError, SynthError, SynthWarning
+from synthcore.model.limits import MAX_DURATION, MIN_DURATION
+from synthcore.model.reference import AnalysisSettings, Link
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Sound
+
+_ROUNDING = 0.002
+"""Seconds by which a typed time or a TextGrid's may overshoot the recording."""
+
+
+def match(
+    path: str | os.PathLike[str],
+    *,
+    start: float | None = None,
+    end: float | None = None,
+    detail: float = DEFAULT_DETAIL,
+    channel: int | None = None,
+    formant_ceiling: float | None = None,
+) -> Sketch:
+    """A sketch that sounds like a recording, or like its part from `start` to `end` seconds.
+
+    Its time 0 is that part's start, and its level the recording's. `detail`, from 0 to 1, trades points
+    against closeness. `channel` counts from 1. The formant ceiling in Hz is otherwise chosen for the voice.
+    """
+    found = contents.read(Path(path))
+    for note in found.notes:
+        warnings.warn(f"{path}: {note}", SynthWarning, stacklevel=2)
+    recording = found.as_recording()
+    link = Link(recording.path.absolute(), channel=channel, analysis=AnalysisSettings(formant_ceiling))
+    return match_part(recording, part_of(recording, start, end), link, detail)
+
+
+def part_of(recording: Recording, start: float | None, end: float | None) -> tuple[float, float]:
+    start, end = recording.start if start is None else start, recording.end if end is None else end
+    if not recording.start - _ROUNDING <= start < end <= recording.end + _ROUNDING:
+        within = f"{recording.start:g} to {recording.end:g} s"
+        raise FileError(
+            f"the part from {start:g} to {end:g} s must rise, and lie within {within}", recording.path
+        )
+    if not MIN_DURATION <= end - start <= MAX_DURATION:
+        problem = (
+            f"{end - start:g} s cannot be matched; give a start and an end from 1 ms to 10 minutes apart"
+        )
+        raise FileError(problem, recording.path)
+    return start, end
+
+
+def match_part(recording: Recording, part: tuple[float, float], link: Link, detail: float) -> Sketch:
+    sound = recording.read(*part, link.channel)
+    with contents.naming(recording.path):
+        (result,) = deque(_estimates(sound, detail, link.analysis), maxlen=1)
+    return replace(result.sketch, recording=replace(link, offset=part[0]))
+
+
+def estimates_within(
+    sketch: Sketch, span: tuple[float, float], sound: Sound, detail: float, fixed: frozenset[str]
+) -> Iterator[Estimate]:
+    """The whole sketch, with a stretch of it fitted to the `sound` that lies there."""
+    if fixed >= sketch.tracks.keys():
+        raise SynthError("every track is locked, so there is nothing to match")
+    analysis = sketch.recording.analysis if sketch.recording else AnalysisSettings()
+    for estimate in _estimates(sound, detail, analysis, time_edits.crop(sketch, *span), fixed):
+        tracks = {name: track for name, track in estimate.sketch.tracks.items() if name not in fixed}
+        yield replace(estimate, sketch=time_edits.overwrite(sketch, tracks, *span))
+
+
+def _estimates(
+    sound: Sound,
+    detail: float,
+    analysis: AnalysisSettings,
+    like: Sketch | None = None,
+    fixed: frozenset[str] = frozenset(),
+) -> Iterator[Estimate]:
+    """Settings that the user has left alone are chosen for the voice."""
+    pitch_range, usual = (analysis.pitch_floor, analysis.pitch_ceiling), AnalysisSettings()
+    return estimates(
+        sound,
+        detail=detail,
+        like=like,
+        fixed=fixed,
+        formant_ceiling=analysis.formant_ceiling,
+        pitch_range=None if pitch_range == (usual.pitch_floor, usual.pitch_ceiling) else pitch_range,
+    )
+
+
+def warm_up() -> None:
+    """Loads all that matching needs, so that a first estimate need not wait for it."""
+    import parselmouth  # noqa: F401
