@@ -71,9 +71,10 @@ class Note(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
 
     def say(self, text: str, tone: str | None = None) -> None:
-        self.tone = tone or self.tone
-        self.setText(text)
-        self.update()
+        if (text, tone or self.tone) != (self.text(), self.tone):
+            self.tone = tone or self.tone
+            self.setText(text)
+            self.update()
 
     def minimumSizeHint(self) -> QSize:
         size = super().minimumSizeHint()

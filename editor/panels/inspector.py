@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from editor.state.workspace import Workspace
+from editor.throttle import Throttle
 from editor.widgets import Field, Note
 from editor.wording import DECIBEL_REFERENCES, aside, plain, typed_number
 from synthcore.formats.table.columns import measure_of
@@ -49,7 +50,8 @@ class Inspector(QWidget):
         self.time.entered.connect(lambda text: self._enter("Set Time", self._at_time, text))
         self.value.entered.connect(lambda text: self._enter("Set Value", self._with_value, text))
         document = workspace.document
-        for signal in (document.changed, document.selection_changed, workspace.preferences.changed):
+        document.changed.connect(Throttle(self._follow_preview, self).request)
+        for signal in (document.settled, document.selection_changed, workspace.preferences.changed):
             signal.connect(self._show)
         self._show()
 
@@ -61,6 +63,10 @@ class Inspector(QWidget):
     def _drop_unused_points(self) -> None:
         if not (self.time.hasFocus() or self.value.hasFocus()):
             self._workspace.document.cancel()
+
+    def _follow_preview(self) -> None:
+        if not (self.time.hasFocus() or self.value.hasFocus()):  # Arriving late, it must not undo typing.
+            self._show()
 
     def _leave(self) -> None:
         self._show()

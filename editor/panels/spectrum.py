@@ -9,6 +9,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPen
 from editor.panels.plot import SidePlot
 from editor.state.workspace import Workspace
 from editor.theme import translucent
+from editor.throttle import Throttle
 from editor.views.frame import ticks
 from editor.views.lane import small_font
 from editor.wording import milliseconds
@@ -24,6 +25,7 @@ class SpectrumPanel(SidePlot):
         self.plot.addItem(self.curve)
         self._rendered: Rendered | None = None
         self._range = (0.0, 0.0, 0.0)
+        self._throttle = Throttle(self._follow, self)
         self.restyle()
 
     def restyle(self) -> None:
@@ -35,6 +37,11 @@ class SpectrumPanel(SidePlot):
 
     def show_rendered(self, rendered: Rendered) -> None:
         self._rendered = rendered
+        self._throttle.request()
+
+    def _follow(self) -> None:
+        if not (rendered := self._rendered):
+            return
         hz, level = rendered.spectrum
         settings = rendered.request.settings
         # A scale that stays put lets two moments be compared by eye.

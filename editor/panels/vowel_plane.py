@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QComboBox
 from editor.panels.plot import SidePlot
 from editor.state.workspace import Workspace
 from editor.theme import translucent
+from editor.throttle import Throttle
 from editor.views.frame import ticks
 from editor.views.lane import small_font
 from editor.views.track_drawing import paint_dot
@@ -41,6 +42,7 @@ class VowelPlane(SidePlot):
         self.speakers.setCurrentText(workspace.preferences.now.speaker)
         self.speakers.currentTextChanged.connect(self._change_speaker)
         self._dragging = False
+        self._throttle = Throttle(self._follow, self)
         self.viewport().setCursor(Qt.CursorShape.CrossCursor)
         for signal in (
             workspace.document.changed,
@@ -48,7 +50,7 @@ class VowelPlane(SidePlot):
             workspace.timeline.marks_changed,
             workspace.timeline.view_changed,
         ):
-            signal.connect(self._follow)
+            signal.connect(self._throttle.request)
         self._fit()
         self.restyle()
 
@@ -167,6 +169,7 @@ class VowelPlane(SidePlot):
         if self._dragging:
             try:
                 self._set(formants)
+                self._follow()
             except SynthError as error:
                 self.workspace.refused.emit(str(error))
 
