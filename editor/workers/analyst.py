@@ -73,7 +73,9 @@ class Analyst(QObject):
         if link:
             self._span = math.floor(start - _MARGIN), math.ceil(start + sketch.duration + _MARGIN)
             self._read = {
-                path: found for path, found in self._read.items() if path in (link.sound, *link.praat_files)
+                path: found
+                for path, found in self._read.items()
+                if path in (link.sound, *link.praat_files) and found.is_current
             }
             self._show_progress()
             self.jobs.start(partial(_material, link, self._span, self._read), self._take, self._end)

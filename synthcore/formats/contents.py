@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from synthcore.formats import audio, disk, fsketch
@@ -35,6 +35,15 @@ class Contents:
     objects: tuple[PraatObject, ...] = ()
     notes: tuple[str, ...] = ()
     """What the file held that was left out."""
+    _version: object = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_version", _version_of(self.path))
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the file is still as it was read."""
+        return self._version == _version_of(self.path)
 
     @property
     def holds_tracks(self) -> bool:
@@ -71,6 +80,12 @@ class Contents:
             )
         with naming(self.path):
             return conversion.to_sketch(self.objects)
+
+
+def _version_of(path: Path) -> tuple[int, int] | None:
+    with suppress(OSError):
+        return path.stat().st_mtime_ns, path.stat().st_size
+    return None
 
 
 def read(path: Path, child: Child | None = None) -> Contents:

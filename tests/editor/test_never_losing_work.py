@@ -14,6 +14,7 @@ from synthcore.formats import fsketch
 from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sketch import neutral_vowel
 from tests.support.driver import ALT, CONTROL, NONE, SHIFT
+from tests.support.recordings import LABELS, write_speech, write_text_grid
 from tests.support.sketches import ka
 
 
@@ -75,12 +76,14 @@ class Monkey:
     """Random gestures, keys and commands, aimed at points and lines often enough to hit them."""
 
     TEXTS = ("0", "1", "-3", "0.5", "1,1", "7", "30", "120", "900", "5000", "1e9", "x", "")
+    # These wait for a file or a device, or finish in their own time, which no seed can repeat.
+    LEFT_OUT = ("theme", "pick", "open_", "overlay_", "find_", "choose_part", "match", "measure_", "record")
 
     def __init__(self, ui, seed):
         self.ui, self.random = ui, np.random.default_rng(seed)
         menus = [menu for menu in table.MENUS if menu.title not in ("&File", "E&xamples", "&Help")]
         commands = [command for menu in menus for command in table.commands_in(menu)]
-        self.commands = [command.id for command in commands if not command.id.startswith(("theme", "pick"))]
+        self.commands = [command.id for command in commands if not command.id.startswith(self.LEFT_OUT)]
 
     def one_of(self, options):
         return options[self.random.integers(len(options))]
@@ -160,8 +163,12 @@ class Monkey:
 
 @pytest.mark.parametrize("seed", range(4))
 def test_thousands_of_random_actions_leave_a_valid_sketch_that_undoes_to_the_start(ui, seed, tmp_path):
-    start = (ka(), neutral_vowel())[seed % 2]
-    ui.load(start)
+    ui.load((ka(), neutral_vowel())[seed % 2])
+    if seed == 3:
+        write_text_grid(tmp_path / "a.TextGrid", LABELS)
+        ui.window.open_files([write_speech(tmp_path / "a.wav")])
+        ui.wait_until(lambda: not ui.window.analyst.jobs.is_running)
+    start = ui.sketch
     monkey = Monkey(ui, seed)
     for step in range(750):
         monkey.act()
@@ -180,6 +187,6 @@ def test_thousands_of_random_actions_leave_a_valid_sketch_that_undoes_to_the_sta
     for _ in range(steps):
         ui.command("redo")
     assert ui.sketch == last
-    unmarked = replace(last, markers=())
+    unmarked = replace(last, markers=(), recording=None)
     save(unmarked, tmp_path / "last.txt")
     assert load(tmp_path / "last.txt") == unmarked

@@ -201,6 +201,7 @@ def test_analysis_shows_progress_leaves_the_window_free_and_is_cancelled(ui, spe
     ui.window.open_files([speech])
     activities = ui.window.status.activities
     ui.wait_until(lambda: activities.isVisible() and activities.bar.value() > 0)
+    ui.settle()
     ui.drag(ui.at("F2", 400), ui.at("F2", 400, 2000))
     assert ui.settle().request.sketch.tracks["F2"].lowest > 1900
     activities.cancel.click()
@@ -246,3 +247,10 @@ def test_exports_for_praat_and_figures_with_the_overlay(ui, traced, user, tmp_pa
     ui.command("export_figure")
     ui.fill()
     assert ">ʃ<" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+
+
+def test_measuring_again_takes_up_a_text_grid_that_was_changed_in_praat(ui, traced, speech):
+    write_text_grid(speech.with_suffix(".TextGrid"), [(0, 0.8, "new")])
+    ui.command("measure_again")
+    measured(ui)
+    assert ui.stack.tiers.tiers[0].labels == ("new",)

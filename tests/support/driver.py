@@ -72,6 +72,8 @@ class Driver:
 
     def settle(self):
         self.wait_until(lambda: self.window.renderer.is_current)
+        QApplication.processEvents()  # A new layout may ask for another picture.
+        self.wait_until(lambda: self.window.renderer.is_current)
         return self.window.renderer.latest
 
     def lane(self, name):
