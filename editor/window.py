@@ -123,7 +123,7 @@ class MainWindow(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.context.interrupt()
-        if not (self.sets.may_discard() and files.may_discard(self.context)):
+        if not files.may_discard(self.context):
             event.ignore()
             return
         self.workspace.preferences.settings.setValue("geometry", self.saveGeometry())

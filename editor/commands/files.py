@@ -30,8 +30,10 @@ _FIGURES = [FileType(suffix[1:].upper(), (suffix,)) for suffix in sorted(figure.
 
 
 def may_discard(context: Context) -> bool:
-    """Whether the open sketch can go: it is unchanged, or the user has saved it or let it go."""
+    """Whether the sketch and its design can go: they are unchanged, or saved, or the user lets them go."""
     document = context.workspace.document
+    if not context.sets.may_discard():
+        return False
     return not document.is_modified or prompts.saved_or_discarded(
         context.window, document.name, lambda: save(context)
     )
@@ -127,6 +129,9 @@ def choose_target(
     name = Path(document.name)
     is_a_type = name.suffix[1:].isalpha() and len(name.suffix) > 3  # Unlike the end of "ba.v2".
     stem = stem or (name.stem if is_a_type else document.name)
+    link = context.sketch.recording
+    if link and link.sound and link.sound.stem == stem and types[0] in (WAV, *_PRAAT_TYPES):
+        stem += "-synthesis"
     chosen = prompts.file_to_write(context.window, title, preferences.folder / stem, types)
     if chosen:
         preferences.change(folder=str(chosen[0].parent))
@@ -135,6 +140,7 @@ def choose_target(
 
 def written(context: Context, path: Path, write: Callable[[], object]) -> bool:
     try:
+        files.check_not_a_source(context.sketch, path)
         write()
     except SynthError as error:
         detail = f"{error}\n\nYour work is still open, and any older file of that name is unchanged."

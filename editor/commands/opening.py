@@ -107,7 +107,7 @@ def open_file(context: Context, path: Path, *, dropped: bool = False) -> None:
 
 def _open_design(context: Context, path: Path) -> None:
     design = design_file.load_design(path)
-    if context.sets.may_discard() and may_discard(context):
+    if may_discard(context):
         context.workspace.document.replace(design.sketch, path.stem)
         context.sets.show(design)
 
@@ -133,7 +133,7 @@ def is_an_overlay(path: Path) -> bool:
 
 def is_untouched(context: Context) -> bool:
     document = context.workspace.document
-    return not (document.history.count() or document.path or document.is_modified)
+    return not (document.history.count() or document.path or document.is_modified or context.sets.window)
 
 
 def _open_sketch(context: Context, found: Contents) -> None:
@@ -183,6 +183,7 @@ def attach(context: Context, path: Path) -> None:
     else:
         relink(context, f"Overlay {path.name}", link)
         context.analyst.measure_again()
+    context.workspace.told.emit(f"Now showing what {path.name} holds")
 
 
 def open_recording(context: Context, found: Contents, *others: Path, keep_sketch: bool) -> None:
@@ -211,7 +212,7 @@ def open_recording(context: Context, found: Contents, *others: Path, keep_sketch
         return
     if recording.channels > 1:
         context.workspace.told.emit(
-            f"{found.path.name} has {recording.channels} channels. Recording > Settings chooses one"
+            f"Its {recording.channels} channels are mixed, unless that loses sound. See Recording > Settings"
         )
 
 

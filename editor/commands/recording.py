@@ -174,7 +174,13 @@ def boundaries_as_markers(context: Context) -> None:
         raise SynthError("overlay a TextGrid first (Recording menu)")
     context.edit_with_form(
         "Boundaries to Markers",
-        {"tier": Entry("Tier", 0, {n: f"{n + 1}: {tier.name}" for n, tier in enumerate(tiers)})},
+        {
+            "tier": Entry(
+                "Tier",
+                next((n for n, tier in enumerate(tiers) if tier.has_intervals), 0),
+                {n: f"{n + 1}: {tier.name}" for n, tier in enumerate(tiers)},
+            )
+        },
         lambda tier: tracing.boundaries_as_markers(sketch, tiers[tier], span),
         remark=lambda new: f"This adds {len(new.markers) - len(sketch.markers)} markers.",
     )

@@ -74,12 +74,15 @@ class Fan(QWidget):
                     is_last=frame.rect.bottom() > self.height() - _AXIS - 1,
                 )
                 self._paint_tracks(painter, frame, in_group(group), theme)
+            if not self.isEnabled():
+                painter.fillRect(self.rect(), translucent(theme.ground, 200))
 
     def _paint_tracks(self, painter: QPainter, frame: Frame, names: tuple[str, ...], theme: Theme) -> None:
         order = sorted(self._steps, key=lambda index: index == self.current)
+        longest = max(order, key=lambda index: self._steps[index][0].duration)
         on_top = self._steps[order[-1]][0]
         for name in sorted(names, key=self._varied.__contains__):
-            for index in order if name in self._varied else order[-1:]:
+            for index in order if name in self._varied else [longest]:
                 sketch, colour = self._steps[index]
                 bold = index == self.current and name in self._varied
                 colour = (

@@ -20,10 +20,11 @@ class SetKeeper(QObject):
         super().__init__(parent)
         self._parent, self._workspace, self._player = parent, workspace, player
         self.window: SetWindow | None = None
+        workspace.document.replaced.connect(self.close)  # A design belongs to its sketch.
 
     def show(self, design: Design | None = None) -> None:
         """With a design, it takes the place of the one that is open."""
-        if design or not self.window:
+        if design or not self.window or not (self.window.isVisible() or self.window.settings.dimensions):
             self.close()
             design = design or Design(self._workspace.sketch, name=Path(self._workspace.document.name).stem)
             self.window = SetWindow(self._workspace, self._player, design)

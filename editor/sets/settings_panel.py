@@ -37,7 +37,9 @@ class PartBox(QFrame):
         if removable:
             head, title = QHBoxLayout(), Note(shrinks=True)
             title.say(part.title)
-            title.setStyleSheet("font-weight: bold")
+            font = title.font()
+            font.setBold(True)
+            title.setFont(font)
             head.addWidget(title, 1)
             head.addWidget(self.remove)
             layout.addLayout(head)

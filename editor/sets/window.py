@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QHBoxLayout,
     QHeaderView,
+    QLabel,
     QMenu,
     QProgressBar,
     QPushButton,
@@ -36,6 +37,7 @@ from synthcore.formats.names import safe_name
 from synthcore.formats.staging import is_occupied
 from synthcore.model.errors import SynthError
 from synthcore.stimuli import design_file, finishing, folder
+from synthcore.stimuli.cautions import cautions
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions import Dimension
 
@@ -58,9 +60,11 @@ class SetWindow(QWidget):
         self.settings, self.fan = SettingsPanel(design, self._add_menu()), Fan()
         self.steps, self.list = StepsModel(design, self), QTableView(showGrid=False)
         self.note, self.progress, self.task = Note(shrinks=True), QProgressBar(), ExportTask(self)
+        self.cautions = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText, margin=4)
+        self.cautions.setFrameShape(QLabel.Shape.StyledPanel)
         self.buttons = {
-            "report": self._button("Show &Report", self._show_report),
             "cancel": self._button("&Cancel", self._cancel),
+            "report": self._button("Show &Report", self._show_report),
             "save": self._button("&Save Design…", self.save),
             "export": self._button("E&xport Set…", self._export),
         }
@@ -97,6 +101,7 @@ class SetWindow(QWidget):
         for widget in (self.progress, *self.buttons.values()):
             bottom.addWidget(widget)
         layout.addLayout(top, 1)
+        layout.addWidget(self.cautions)
         layout.addLayout(bottom)
         self._show_busy(False)
         self.resize(1160, 640)
@@ -109,6 +114,7 @@ class SetWindow(QWidget):
         self.list.pressed.connect(lambda index: self.play(index.row()))
         self.list.selectionModel().currentRowChanged.connect(self._follow_keys)
         self.task.progressed.connect(lambda share: self.progress.setValue(round(100 * share)))
+        self.buttons["cancel"].setShortcut(Qt.Key.Key_Escape)
         self.task.ended.connect(self._end_export)
 
     def _add(self, suggest: Callable[[Workspace], Dimension]) -> None:
@@ -129,8 +135,11 @@ class SetWindow(QWidget):
                 self._show(design)
         except SynthError as error:
             self.design = None
+            self.cautions.hide()
             self._refuse(error)
-        self.fan.setEnabled(self.design is not None)
+        for widget in (self.fan, self.list, self.buttons["save"]):
+            widget.setEnabled(self.design is not None)
+        self.buttons["export"].setEnabled(self.design is not None and not self.task.jobs.is_running)
         return self.design
 
     def _show(self, design: Design) -> None:
@@ -147,7 +156,14 @@ class SetWindow(QWidget):
         sizes = " × ".join(str(size) for size in design.shape if size > 1)
         summary = f"{design.file_count} sounds" + (f" ({sizes})" if "×" in sizes else "")
         summary = summary if design.dimensions else "Choose what to vary. The sketch is the one in the editor"
-        self.note.say(". ".join(map(sentence, (summary, *design.notes))) + ".", "ink")
+        self.note.say(f"{summary}.", "ink")
+        ends = (design.stimulus(index) for index in (0, design.count - 1))
+        clips = any(
+            finishing.finished(end, design.audio, end.rate).sound.clips for end in ends if end.duration < 20
+        )
+        notes = (*["it clips; lower the level in the Audio tab"] * clips, *cautions(design))
+        self.cautions.setText(" ".join(f"{sentence(note)}." for note in notes))
+        self.cautions.setVisible(bool(notes))
 
     def _follow_keys(self, index: QModelIndex) -> None:
         """The arrow keys play too. A click plays by itself, also on the current row."""
@@ -224,7 +240,7 @@ class SetWindow(QWidget):
         self.progress.setVisible(busy)
         self.buttons["cancel"].setVisible(busy)
         self.buttons["export"].setEnabled(not busy)
-        self.buttons["report"].hide()
+        self.buttons["report"].setEnabled(False)
 
     def _cancel(self) -> None:
         self.task.jobs.cancel()
@@ -236,8 +252,10 @@ class SetWindow(QWidget):
         if error is None:
             self._kept = self._exporting
             self._workspace.preferences.change(folder=str(self._exported.parent))
-            self.note.say(f"Exported {self._kept.file_count} sounds to {self._exported}", "accent")
-            self.buttons["report"].setVisible(self._kept.report)
+            misses = folder.misses_in(self._exported)
+            told = f"Exported {self._kept.file_count} sounds to {self._exported.name}. {misses}"
+            self.note.say(told, "alarm" if misses else "accent")
+            self.buttons["report"].setEnabled(self._kept.report)
         elif isinstance(error, SynthError):
             self._refuse(error)
             prompts.warn(self, "The set was not exported.", sentence(error))

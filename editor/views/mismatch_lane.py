@@ -34,7 +34,10 @@ class MismatchLane(Lane):
         painter.drawText(
             QRectF(5, 0, frame.rect.left(), self.height()), Qt.AlignmentFlag.AlignVCenter, "Mismatch"
         )
-        if self.mismatch:
+        document = self.workspace.document
+        if not (document.history.count() or document.path):  # All red would look like a fault.
+            painter.drawText(frame.rect, Qt.AlignmentFlag.AlignCenter, "Click Match, or start tracing")
+        elif self.mismatch:
             distances = np.interp(
                 np.linspace(frame.start, frame.end, int(frame.rect.width())), *self.mismatch
             )

@@ -32,11 +32,11 @@ class WaveformLane(Lane):
 
     def restyle(self) -> None:
         super().restyle()
-        self.recording_curve.setPen(translucent(self.theme.faint, 130), width=self.hairline)
+        self.recording_curve.setPen(translucent(self.theme.ink, 120), width=self.hairline)
         # Over a recording, the synthesis is coloured and lets it show through.
         over = self.rendered and self.rendered.recorded
         self.curve.setPen(
-            translucent(self.theme.accent, 150) if over else self.theme.ink, width=self.hairline
+            translucent(self.theme.accent, 120) if over else self.theme.ink, width=self.hairline
         )
 
     def zoom_range(self, factor: float) -> None:

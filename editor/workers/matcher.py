@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 
 from editor.state.workspace import Activity, Workspace
+from editor.wording import milliseconds
 from editor.workers.jobs import Jobs
 from synthcore.formats.audio import Recording
 from synthcore.isolation import Child
@@ -83,9 +84,9 @@ class Matcher(QObject):
             raise error
         else:
             self._document.edited.emit()
-            self._workspace.told.emit(
-                f"Matched, with {self._shown.point_count} points in all. A switches between the two sounds"
-            )
+            is_a_part = self._span != (0, self._shown.duration)
+            more = "Sketch > Crop to Selection keeps it alone" if is_a_part else "A switches to the recording"
+            self._workspace.told.emit(f"Matched {milliseconds(self._span[1] - self._span[0])}. {more}")
 
 
 def _work(

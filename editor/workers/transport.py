@@ -67,14 +67,18 @@ class Transport(QObject):
     def _play_the_edit(self) -> None:
         timeline, document = self._workspace.timeline, self._workspace.document
         if not self._workspace.preferences.now.play_after_edit or (self.loops and self.is_playing):
-            return
+            return None
         self._workspace.overlay.hear_recording(False)
         start, end = timeline.start, timeline.end
         first, last = time_span(document.sketch, document.points) if document.points else (start, end)
+        if timeline.selection and not document.points and document.sketch.recording:
+            return self.play_part(*timeline.selection)  # What lies around a traced word is seldom done yet.
         if timeline.selection and not document.points:
             first, last = timeline.selection
         start = max(start, min(first, end) - _AROUND_AN_EDIT)
-        self.play_part(start, min(end, max(last, start) + _AROUND_AN_EDIT, start + 4 * _AROUND_AN_EDIT))
+        return self.play_part(
+            start, min(end, max(last, start) + _AROUND_AN_EDIT, start + 4 * _AROUND_AN_EDIT)
+        )
 
     def _start_when_rendered(self) -> None:
         """Never an older sound than the one drawn."""

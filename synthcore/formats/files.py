@@ -59,6 +59,14 @@ def check_target(path: Path) -> None:
         raise FileError(f"cannot be written: there is no folder {path.parent}", path)
 
 
+def check_not_a_source(sketch: Sketch, path: Path) -> None:
+    """A recording or its labels cannot be made again, and a synthesis has the same kind of name."""
+    link = sketch.recording
+    for source in filter(None, (link.sound, *link.praat_files)) if link and path.exists() else ():
+        if source.exists() and source.samefile(path):
+            raise FileError("the sketch was traced from this file; choose another name", path)
+
+
 def write(
     sketch: Sketch, path: Path, *, bare: bool = False, links_from: Path | None = None
 ) -> tuple[str, ...]:
@@ -66,6 +74,7 @@ def write(
     if not isinstance(sketch, Sketch):
         raise SynthError(f"save takes a sketch first, not {quoted(sketch)}; save_sound takes a sound")
     check_target(path)
+    check_not_a_source(sketch, path)
     suffix = path.suffix.lower()
     if suffix in TABLE_DELIMITERS:
         write_text(path, writer.to_text(sketch, TABLE_DELIMITERS[suffix], bare=bare))

@@ -8,7 +8,7 @@ from synthcore.model.parameters import FORMANTS, FULL_SCALE, share_of
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Samples, Sound
 from synthcore.model.track import Floats
-from synthcore.stimuli import voicing
+from synthcore.stimuli import landmarks
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.finishing import Finished, ramped
 
@@ -38,10 +38,10 @@ class Check:
 
 
 def _measurable(sketch: Sketch) -> Floats:
-    """Times from the start to the end of the strong voicing around the loudest point."""
+    """Times from the start to the end of the strong voicing around the loudest point after any burst."""
     voice = sketch.tracks["Av"]
     times = np.linspace(0, sketch.duration, 2001)
-    level = voice.at(times)
+    level = voice.at(times) * (times >= (landmarks.marked_burst(sketch) or 0))
     weak = np.concatenate([[0], times[level < 0.3 * level.max()], [sketch.duration]])
     after = max(1, int(weak.searchsorted(times[level.argmax()])))
     start, end = weak[after - 1], weak[after]
@@ -77,7 +77,7 @@ def checks(source: Finished, written: Samples, design: Design, place: int) -> tu
         for name, on in sounding.items()
     }
     return time, results | {
-        "onset": Check(1000 * voicing.voice_onset(sketch), _onset_ms(source, written, design))
+        "onset": Check(1000 * landmarks.voice_onset(sketch), _onset_ms(source, written, design))
     }
 
 
@@ -101,10 +101,13 @@ def _frequencies(sound: Sound, sketch: Sketch, time: float) -> dict[str, float]:
 
 
 def _onset_ms(source: Finished, written: Samples, design: Design) -> float | None:
-    """The noise is known, so what is left without it is the voice. Its last start before its peak counts."""
+    """The noise is known, so what is left without it is the voice. Its last start before the vowel counts."""
     rate = source.sound.rate
     voice = np.abs(written - ramped(source.sketch, design.audio, rate, "noise") * 10 ** (source.gain_db / 20))
-    heard = np.flatnonzero(voice[: voice.argmax() + 1] > max(2 / FULL_SCALE, voice.max() / 2000))
+    burst = min(round((landmarks.marked_burst(source.sketch) or 0) * rate), len(voice) - 1)
+    heard = np.flatnonzero(
+        voice[: burst + voice[burst:].argmax() + 1] > max(2 / FULL_SCALE, voice.max() / 2000)
+    )
     if not len(heard):
         return None
     pauses = np.flatnonzero(np.diff(heard) > 0.003 * rate)

@@ -13,7 +13,7 @@ from synthcore.formats.table import writer as table
 from synthcore.model.errors import ClippingError
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.sound import CEILING, Samples, Sound, decibels
-from synthcore.stimuli import checking, design_file, finishing
+from synthcore.stimuli import checking, design_file, finishing, landmarks
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions import Morph
 from synthcore.stimuli.experiments.writing import write_experiments
@@ -109,6 +109,9 @@ def _write_sound(
         if report:
             time, checks = checking.checks(source, own, design, place)
             facts |= _check_columns(time, checks, audio.pad_before)
+            if "vot_ms" in facts:
+                onset, burst = checks["onset"].measured, landmarks.marked_burst(source.sketch) or 0
+                facts["measured_vot_ms"] = number(onset if onset is None else onset - 1000 * burst, 2)
             report.add(name, side, index, Sound(own, design.rate), checks)
         row |= {"_".join(filter(None, (side, key))): value for key, value in facts.items()}
     return row | {"sha256": hashlib.sha256(data).hexdigest()}

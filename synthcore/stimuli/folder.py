@@ -31,3 +31,11 @@ def _earlier_set(folder: Path) -> set[str]:
     ends = [side + suffix for side in ("", "_left", "_right") for suffix in (".txt", ".TextGrid")]
     listed = {*sounds, *(Path(sound).stem + end for sound in sounds for end in ends)}
     return (names & {*listed, REPORT}) | set(filter(_OURS.fullmatch, names))
+
+
+def misses_in(folder: Path) -> str:
+    """What to tell of the measurements that missed in an exported set; empty if none did."""
+    with (folder / MANIFEST).open(encoding="utf-8", newline="") as file:
+        rows = csv.DictReader(file)
+        count = sum(any(cell for key, cell in row.items() if key.endswith("misses")) for row in rows)
+    return f"{count} of the sounds measure otherwise than intended; see the report" if count else ""

@@ -10,41 +10,28 @@ from synthcore.model import rows
 from synthcore.model.edits import time as time_edits
 from synthcore.model.edits.points import spliced
 from synthcore.model.errors import SynthError
-from synthcore.model.parameters import FORMANTS, share_of
+from synthcore.model.parameters import FORMANTS, in_group, share_of
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.track import Floats, Track, joined
+from synthcore.stimuli.landmarks import (
+    BURST,
+    VOICE_ONSET,
+    closure_start,
+    likely_burst,
+    voice_onset,
+    vowel_after,
+)
 
-BURST, VOICE_ONSET = "burst", "voice onset"
+__all__ = ["Stop", "likely_burst", "voice_onset", "with_onset_pitch"]
 
 _RAMP = 0.005
 """The voice and the aspiration take this long to come and go, alike in every step."""
-_FULL = 0.6
-"""From this share of its highest `Av` on, the drawn vowel counts as under way."""
+_BURST_LASTS = 0.012
 _VOICE_BAR = 0.4
 """`Av` in the closure, as a share of the vowel's. With only the fundamental left it is about 15 dB down."""
 _WEAK_F1 = 0.2
 """What is left of F1 behind a closure, and while the glottis is open."""
 _PITCH_SETTLES = 0.05
-
-
-def voice_onset(sketch: Sketch) -> float:
-    """The last time that `Av` leaves zero before its highest point."""
-    voice = sketch.tracks["Av"]
-    if voice.highest == 0:
-        raise SynthError("the sketch has no voicing")
-    onsets = voice_onsets(voice)
-    return float(onsets[onsets <= voice.times[voice.values.argmax()]][-1])
-
-
-def likely_burst(sketch: Sketch) -> float:
-    """At a marker of that name, else where the noise before the vowel starts, else at the voice onset."""
-    if named := [
-        marker.time for marker in sketch.markers if marker.name.strip().lower() in (BURST, "release")
-    ]:
-        return named[0]
-    noise, onset = sketch.tracks["An"], voice_onset(sketch)
-    starts = voice_onsets(noise)[int(noise.at(0.0) == 0 and noise.at(1e-6) == 0) :]
-    return float(starts[starts <= onset][-1]) if (starts <= onset).any() else onset
 
 
 @dataclass(frozen=True)
@@ -72,11 +59,10 @@ class Stop:
             marker for marker in sketch.markers if marker.name.strip().lower() not in (BURST, VOICE_ONSET)
         ]
         markers = (*kept, Marker(burst, BURST), Marker(max(0.0, onset), VOICE_ONSET))
-        tracks = {
-            **sketch.tracks,
-            **_voice(sketch, burst, onset, burst - lead),
-            **self._colour(sketch, burst, onset, lead),
-        }
+        voice = _voice(sketch, burst, onset, min(burst - lead, closure_start(sketch, burst)))
+        breath = self.aspiration * sketch.tracks["Av"].at(vowel_after(sketch, burst)[1])
+        sketch = _with_the_vowel_from(sketch, burst, onset)
+        tracks = {**sketch.tracks, **voice, **self._colour(sketch, burst, onset, breath)}
         # Only this timing puts the onset where it is drawn.
         return replace(sketch, tracks=tracks, markers=markers, timing="exact")
 
@@ -84,7 +70,7 @@ class Stop:
         self, sketch: Sketch, burst: float, onset_time: float
     ) -> tuple[Sketch, float]:
         """Without cutback, the vowel's later part grows by what the aspiration takes of its start."""
-        full_from, full_to = _full_voice(sketch, burst)
+        full_from, _, full_to = vowel_after(sketch, burst)
         growth = max(0.0, onset_time) - max(0.0, self.earliest)
         if self.cutback or not growth:
             return sketch, full_to
@@ -93,16 +79,16 @@ class Stop:
             return time_edits.insert(sketch, full_to, growth, silent=False), full_to + growth
         return time_edits.stretch(sketch, start, full_to, full_to - start + growth), full_to + growth
 
-    def _colour(self, sketch: Sketch, burst: float, onset: float, lead: float) -> dict[str, Track]:
+    def _colour(self, sketch: Sketch, burst: float, onset: float, breath: float) -> dict[str, Track]:
         """Aspiration up to the onset, and muffled formants in the closure."""
-        tracks = {}
+        tracks, lead = {}, max(0.0, -self.earliest)
         if lead:
             for name in map(share_of, FORMANTS):
                 gate = _gate(burst - lead, burst, _WEAK_F1 if name == "aF1" else 0, 1, ramp=0)
                 tracks[name] = _combined(sketch.tracks[name], gate, np.multiply, sketch.duration)
         if onset > burst:
-            breath = _gate(burst, onset + _RAMP, self.aspiration * sketch.tracks["Av"].highest, 0, _RAMP)
-            tracks["An"] = _combined(sketch.tracks["An"], breath, np.maximum, sketch.duration)
+            noise = _gate(burst, onset + _RAMP, breath, 0, _RAMP)
+            tracks["An"] = _combined(sketch.tracks["An"], noise, np.maximum, sketch.duration)
             open_glottis = joined(([burst, burst, onset, onset + _RAMP], [1, _WEAK_F1, _WEAK_F1, 1]))
             tracks["aF1"] = _combined(
                 tracks.get("aF1", sketch.tracks["aF1"]), open_glottis, np.multiply, sketch.duration
@@ -110,28 +96,35 @@ class Stop:
         return tracks
 
 
-def _full_voice(sketch: Sketch, burst: float) -> tuple[float, float]:
-    """The first and last point after the burst at which the voice is strong."""
-    voice = sketch.tracks["Av"]
-    times = np.concatenate([[burst], voice.times[voice.times > burst], [sketch.duration]])
-    values = voice.at(times)
-    if values.max() == 0:
-        raise SynthError("no voicing follows the burst")
-    strong = times[values >= _FULL * values.max()]
-    return float(strong[0]), float(strong[-1])
-
-
 def _voice(sketch: Sketch, burst: float, onset: float, closure: float) -> dict[str, Track]:
     """From the closure on, `Av` and F0 are new up to where the drawn vowel is under way."""
-    voice, pitch, full_from = sketch.tracks["Av"], sketch.tracks["F0"], _full_voice(sketch, burst)[0]
+    voice, pitch, full_from = sketch.tracks["Av"], sketch.tracks["F0"], vowel_after(sketch, burst)[0]
     risen = max(onset, burst) + _RAMP
     joint = max(full_from, risen)
     level, bar = voice.at(joint), _VOICE_BAR * voice.at(full_from)
-    points = [(closure, voice.before(closure) * (closure > 0)), (closure, 0), (onset, 0)]
+    fading = max(0.0, closure - _RAMP)
+    points = [(fading, voice.before(fading) * (closure > 0)), (closure, 0), (onset, 0)]
     points += [(min(onset + _RAMP, burst), bar), (burst, bar)] if onset < burst else []
     times, values = np.array([*points, (risen, level), (joint, level)]).T
     held = spliced(pitch, np.array([closure, full_from]), np.full(2, pitch.at(full_from)))
     return {"Av": spliced(voice, times.clip(0), values), "F0": held}
+
+
+def _with_the_vowel_from(sketch: Sketch, burst: float, onset: float) -> Sketch:
+    """Where the sketch has aspiration of its own and the voice now comes earlier, the vowel reaches back.
+
+    Otherwise the voice would sound through the aspiration's spectrum, with its noise on top.
+    """
+    full_from, tracks = vowel_after(sketch, burst)[0], {}
+    onsets = voice_onsets(sketch.tracks["Av"])
+    drawn_onset, start = onsets[onsets < full_from].max(initial=0), max(onset, burst)
+    if drawn_onset - burst <= _BURST_LASTS or start + _RAMP >= full_from:
+        return sketch
+    for name in (*in_group("share"), "An"):
+        track, since = sketch.tracks[name], max(start, burst + _BURST_LASTS) if name == "An" else start
+        times = np.array([since, min(since + _RAMP, full_from), full_from])
+        tracks[name] = spliced(track, times, np.array([track.before(since), *[track.at(full_from)] * 2]))
+    return sketch.with_tracks(**tracks)
 
 
 def _gate(start: float, end: float, inside: float, outside: float, ramp: float) -> Track:

@@ -254,3 +254,11 @@ def test_measuring_again_takes_up_a_text_grid_that_was_changed_in_praat(ui, trac
     ui.command("measure_again")
     measured(ui)
     assert ui.stack.tiers.tiers[0].labels == ("new",)
+
+
+def test_no_export_overwrites_the_recording_or_its_labels(ui, traced, speech, user):
+    for command, path in (("export_wav", speech), ("export_praat", speech.with_suffix(".TextGrid"))):
+        before = path.read_bytes()
+        user.files.append(path)
+        ui.command(command)
+        assert ("traced from this file" in user.asked[-1], path.read_bytes()) == (True, before)

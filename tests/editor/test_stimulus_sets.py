@@ -51,7 +51,7 @@ def test_the_set_follows_the_editor_and_names_a_fault(ui, sets):
     sets.settings.dimensions[0].fields.widgets["last"].setText("60")
     ui.drag(ui.at("F2", 120), ui.at("F2", 120, 1700))
     ui.wait_until(lambda: sets.design and sets.design.sketch == ui.sketch)
-    assert "exact timing" in sets.note.text()
+    assert "exact timing" in sets.cautions.text()
 
 
 def test_every_kind_can_be_crossed_exported_and_opened_again(ui, sets, user, tmp_path):
@@ -99,3 +99,11 @@ def test_an_unsaved_design_is_asked_about(ui, sets, user, tmp_path):
     assert not ui.window.close()
     assert ui.window.sets.may_discard()
     assert load_design(tmp_path / "mine.fsdesign") == design
+
+
+def test_a_design_does_not_pass_to_the_next_sketch(ui, sets, user):
+    vary(sets, "Onset Time")
+    user.answers.append("Discard")
+    ui.command("new")
+    ui.command("stimulus_set")
+    assert (ui.window.sets.window.design.dimensions, ui.window.sets.window.design.name) == ((), "Untitled")

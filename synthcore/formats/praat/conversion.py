@@ -40,7 +40,8 @@ def to_sketch(objects: Sequence[PraatObject]) -> tuple[Sketch, tuple[str, ...]]:
         if same_sound and adds:
             used.append(other.shifted(-first.start))
         else:
-            notes.append(f"the {other.kind} {other.name!r} was left out")
+            why = "it adds no track" if same_sound else f"its times are not those of the {first.kind}"
+            notes.append(f"the {other.kind} {other.name!r} was left out: {why}")
     contours = {name: contour for found in used for name, contour in found.contours.items()}
     tracks = {
         name: _track(name, contours[name], duration, notes) for name in MEASURES[:-1] if name in contours
@@ -104,5 +105,5 @@ def _left_out(used: list[PraatObject], contours: dict[str, Contour]) -> list[str
     missing = [name for name in MEASURES if name not in contours]
     notes = [f"{', '.join(dropped)} did not carry over"] if dropped else []
     if missing:
-        notes.append(f"the file has no {', '.join(missing)}, for which those of a neutral vowel stand in")
+        notes.append(f"a neutral vowel stands in for {', '.join(missing)}")
     return notes

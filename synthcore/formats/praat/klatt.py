@@ -85,5 +85,5 @@ def left_out(contours: Mapping[str, Contour]) -> list[str]:
     used = re.compile(rf"F[0-5]|[AB][1-5]|{VOICING}|{'|'.join(_NOISES)}")
     names = (name if len(name) < 4 else name.split()[0] for name in contours if not used.fullmatch(name))
     words = dict.fromkeys(re.sub("(?<=[a-z])(?=[A-Z])|_", " ", name) for name in names)
-    notes = ["Klatt's model is another one, so amplitudes are estimates, and bandwidths only shape them"]
+    notes = ["pitch and formants are exact; amplitudes are estimates, and bandwidths are left out"]
     return notes + ([f"these tiers did not carry over: {', '.join(words)}"] if words else [])

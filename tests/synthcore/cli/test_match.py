@@ -50,6 +50,7 @@ def test_recordings_of_one_name_do_not_overwrite_each_other(tmp_path):
         ("a.wav -o out.fsketch --detail 2", "detail must be from 0 to 1"),
         ("a.wav -o out.fsketch --channel 2", "no channel 2"),
         ("a.wav -o out.doc", "must end in"),
+        ("a.wav -o a.wav", "traced from this file"),
         ("a.wav -o out --tier phones", "no tiers are called 'phones'; give one of 1 'words'"),
         ("a.wav a.TextGrid -o out", "a.TextGrid: it holds no sound"),
         ("a.wav a.wav -o out.fsketch", "need a folder"),

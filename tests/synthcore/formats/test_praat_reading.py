@@ -242,7 +242,7 @@ def test_info_and_convert_on_the_command_line(sound, tmp_path, capsys):
         pytest.approx(140, abs=3),
     )
     assert main(["convert", str(tmp_path / "a.Pitch"), str(tmp_path / "a.fsketch")]) == 0
-    assert "has no F1, F2" in capsys.readouterr().err
+    assert "stands in for F1, F2" in capsys.readouterr().err
     assert load(tmp_path / "a.fsketch").tracks["Av"].at([0.05, 0.45]).tolist() == [0, 16000]
 
 

@@ -1,0 +1,110 @@
+"""Finding a stop's closure, burst and vowel in a sketch, whether drawn or matched. Times are in seconds."""
+
+import numpy as np
+
+from synthcore.engines.timing import voice_onsets
+from synthcore.model import loudness
+from synthcore.model.errors import SynthError
+from synthcore.model.parameters import FORMANTS, share_of
+from synthcore.model.sketch import Sketch
+from synthcore.model.track import Floats, Mask
+
+BURST, VOICE_ONSET = "burst", "voice onset"
+
+_CLOSED = 10 ** (-30 / 20)
+"""Below this share of their highest level, the formants count as shut off."""
+_SHORTEST_CLOSURE = 0.015
+_VOWEL = 0.3
+_FULL = 0.6
+"""From these shares of its highest level on, a voice counts as a vowel, and as under way."""
+_NEAR = 0.01
+
+
+def marked(sketch: Sketch, *names: str) -> float | None:
+    return next((marker.time for marker in sketch.markers if marker.name.strip().lower() in names), None)
+
+
+def marked_burst(sketch: Sketch) -> float | None:
+    return marked(sketch, BURST, "release")
+
+
+def voice_onset(sketch: Sketch) -> float:
+    """Where `Av` leaves zero at a marker of that name; else the last time it does before its peak."""
+    voice = sketch.tracks["Av"]
+    if voice.highest == 0:
+        raise SynthError("the sketch has no voicing")
+    onsets, named = voice_onsets(voice), marked(sketch, VOICE_ONSET)
+    if named is not None and named in onsets:
+        return named
+    return float(onsets[onsets <= voice.times[voice.values.argmax()]][-1])
+
+
+def likely_burst(sketch: Sketch) -> float:
+    """At its marker; else where the one closure before a vowel ends; else at the start."""
+    if (named := marked_burst(sketch)) is not None:
+        return named
+    times = _grid(sketch)
+    voice = _voice_level(sketch, times)
+    if not voice.any():
+        raise SynthError("the sketch has no voicing")
+    closures = _closures(sketch, times)
+    followed = zip(closures, [*(start for start, _ in closures[1:]), np.inf], strict=False)
+    is_vowel = voice >= _VOWEL * voice.max()
+    ends = [
+        _on_a_point(sketch, end)
+        for (_, end), until in followed
+        if is_vowel[(times >= end) & (times < until)].any()
+    ]
+    if len(ends) > 1:
+        places = " or ".join(f"{end * 1000:.0f}" for end in ends[:4])
+        raise SynthError(f"the burst may be at {places} ms; give its time, or put a marker named burst there")
+    return ends[0] if ends else 0.0
+
+
+def closure_start(sketch: Sketch, burst: float) -> float:
+    """Where the closure that this burst ends began; the burst itself if there is none."""
+    starts = [start for start, end in _closures(sketch, _grid(sketch)) if start <= burst <= end + _NEAR]
+    return starts[-1] if starts else burst
+
+
+def vowel_after(sketch: Sketch, burst: float) -> tuple[float, float, float]:
+    """Where the next vowel is under way, where it is strongest, and its last point before it is gone."""
+    grid, points = _grid(sketch), sketch.tracks["Av"].times
+    voice = _voice_level(sketch, grid) * (grid >= burst)
+    if not voice.any():
+        raise SynthError("no voicing follows the burst")
+    begun = grid[np.argmax(voice >= _VOWEL * voice.max())]
+    end = min((start for start, _ in _closures(sketch, grid) if start > begun), default=sketch.duration)
+    times = np.concatenate([[burst], points[(points > burst) & (points < end)], [end]])
+    level = _voice_level(sketch, times)
+    strong, sounding = (times[level >= share * level.max()] for share in (_FULL, _VOWEL))
+    return float(strong[0]), float(times[level.argmax()]), float(sounding[-1])
+
+
+def _grid(sketch: Sketch) -> Floats:
+    return np.linspace(0, sketch.duration, min(20_001, round(sketch.duration * 1000) + 1))
+
+
+def _voice_level(sketch: Sketch, times: Floats) -> Floats:
+    return sketch.tracks["Av"].at(times) * loudness.gains(sketch, times)["Av"]
+
+
+def _closures(sketch: Sketch, times: Floats) -> list[tuple[float, float]]:
+    """Higher formants count more, so that a voice bar does not fill a closure."""
+    tracks = sketch.tracks
+    weighted = [tracks[share_of(name)].at(times) * tracks[name].at(times) for name in FORMANTS]
+    level = np.hypot(tracks["Av"].at(times), tracks["An"].at(times)) * np.linalg.norm(weighted, axis=0)
+    runs = _runs(level < _CLOSED * level.max(), times)
+    return [(start, end) for start, end in runs if start == 0 or end - start >= _SHORTEST_CLOSURE]
+
+
+def _runs(mask: Mask, times: Floats) -> list[tuple[float, float]]:
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    at = times[np.minimum(edges, len(times) - 1)].tolist()
+    return list(zip(at[0::2], at[1::2], strict=True))
+
+
+def _on_a_point(sketch: Sketch, time: float) -> float:
+    """The point of `Av` or `An` from which the level rose to here, if one is near."""
+    points = np.concatenate([sketch.tracks[name].times for name in ("Av", "An")])
+    return float(max(points[(points <= time + 1e-9) & (points >= time - _NEAR)], default=time))

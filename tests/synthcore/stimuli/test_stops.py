@@ -1,0 +1,71 @@
+"""Voice onset time in sketches that were not drawn for it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from synthcore import Audio, Design, Marker, Morph, PointValue, SynthError, VoiceOnsetTime, match, render
+from synthcore.stimuli import landmarks
+from synthcore.stimuli.cautions import cautions
+from tests.support.recordings import SHARED, with_shared_data
+from tests.support.sketches import ka, steady
+
+# A vowel, a closure with a voice bar from 100 to 180 ms, and another vowel.
+ABA = steady(
+    Av=([0, 0.1, 0.1, 0.18, 0.19, 0.5], [20000, 20000, 4000, 4000, 16000, 16000]),
+    **{f"aF{n}": ([0.1, 0.1, 0.18, 0.18], [0.1, 0, 0, 0.1]) for n in range(1, 6)},
+)
+# A burst at 20 ms, and bright aspiration up to 100 ms.
+TA = steady(
+    Av=([0.1, 0.11], [0, 16000]),
+    An=([0.02, 0.02, 0.1, 0.11], [0, 5000, 5000, 0]),
+    aF5=([0.1, 0.11], [0.6, 0.02]),
+)
+
+
+def high_share_db(sound, start, end):
+    power = np.abs(np.fft.rfft(sound.samples[round(start * 44100) : round(end * 44100)], 44100)) ** 2
+    return 10 * np.log10(power[3000:].sum() / power.sum())
+
+
+def test_between_vowels_the_first_stays_and_the_drawn_voice_bar_goes():
+    assert landmarks.likely_burst(ABA) == 0.18
+    voice = render(Design(ABA, (VoiceOnsetTime(2, 0, 0.04),)).stimulus(1), part="voiced").samples
+    assert voice[:4000] == pytest.approx(render(ABA).samples[:4000], abs=1e-5)
+    assert np.flatnonzero(voice[4500:])[0] + 4500 == pytest.approx(0.22 * 44100, abs=1.5)
+
+
+def test_of_two_bursts_none_is_guessed():
+    two = steady(Av=([0.05, 0.06, 0.2, 0.21, 0.3, 0.31], [0, 9000, 9000, 0, 0, 9000]))
+    with pytest.raises(SynthError, match="may be at 50 or 300 ms"):
+        landmarks.likely_burst(two)
+    assert landmarks.likely_burst(replace(two, markers=(Marker(0.3, "Burst"),))) == 0.3
+
+
+def test_an_earlier_voice_has_the_vowels_spectrum_and_not_the_aspirations():
+    early = render(Design(TA, (VoiceOnsetTime(2, 0.01, 0.08),)).stimulus(0))
+    assert high_share_db(early, 0.045, 0.095) == pytest.approx(high_share_db(early, 0.2, 0.25), abs=1)
+
+
+@with_shared_data
+@pytest.mark.parametrize(("name", "burst_ms"), [("DT_Deer", 44), ("DT_Tier", 44), ("S43M_ab_ba_eq", 175)])
+def test_bursts_of_real_stops(name, burst_ms):
+    assert 1000 * landmarks.likely_burst(match(SHARED / "syllables" / f"{name}.wav")) == pytest.approx(
+        burst_ms, abs=10
+    )
+
+
+@pytest.mark.parametrize(
+    ("design", "caution"),
+    [
+        (Design(TA, (VoiceOnsetTime(2, 0, 0.02),)), "burst is taken to be at 20 ms"),
+        (Design(ka(), (PointValue(2, 90, 99, "F0", (5,)), Morph(3, ka()))), "step of morph are the same"),
+        (Design(TA, (Morph(3, steady(Av=([0, 0.03, 0.04], [0, 0, 9000]))),)), "fades from one to the other"),
+        (Design(TA, audio=Audio(rate=8000)), "above 3600 Hz: F5"),
+        (Design(TA, audio=Audio(ramp=0.4)), "ramps are longer"),
+    ],
+)
+def test_what_may_surprise_is_said(design, caution):
+    (said,) = cautions(design)
+    assert caution in said
