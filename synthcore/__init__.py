@@ -5,6 +5,7 @@ The names in `__all__` are public and stay. Everything in the packages below is 
 
 from synthcore.engines.rendering import render
 from synthcore.formats.files import load, save, save_sound
+from synthcore.generators.saying import say
 from synthcore.matching.recordings import match
 from synthcore.model.errors import ClippingError, SynthError, SynthWarning
 from synthcore.model.sketch import Marker, Sketch
@@ -37,4 +38,5 @@ __all__ = [
     "render",
     "save",
     "save_sound",
+    "say",
 ]

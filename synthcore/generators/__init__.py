@@ -1,0 +1,1 @@
+"""Sketches from phonetics: typed phones, and models of formant transitions."""

@@ -1,0 +1,125 @@
+"""Reading a table of phones, as we ship it or as a spreadsheet saves it."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from synthcore.formats.disk import read_text
+from synthcore.formats.table.numbers import decimal_marks, parse_number
+from synthcore.generators.speakers import in_range, speaker_named
+from synthcore.model.errors import FileError, SynthError, quoted
+
+MANNERS = ("vowel", "stop", "affricate", "fricative", "nasal", "approximant")
+
+_DB = (-80, 0, "dB")
+_NUMBERS: dict[str, tuple[float, float, str]] = {
+    "duration": (10, 2000, "ms"),
+    **dict.fromkeys(("F1", "F2", "F3", "F4", "F5"), (100, 16_000, "Hz")),
+    **dict.fromkeys(("pull1", "pull2", "pull3"), (0, 1, "")),
+    "transition": (5, 300, "ms"),
+    "voice": _DB,
+    "noise": _DB,
+    "width": (10, 10_000, "Hz"),
+    "VOT": (1, 300, "ms"),
+    **dict.fromkeys(("A1", "A2", "A3", "A4", "A5"), _DB),
+}
+"""Each column's range and unit."""
+_COLUMNS = {name.lower(): name for name in ("symbol", "speaker", "manner", "source", "note", *_NUMBERS)}
+_COLUMNS["vowel"] = "symbol"
+_SPELLINGS = {"ɡ": "g", "ʧ": "tʃ", "ʤ": "dʒ", ":": "ː", "'": "ˈ", "’": "ˈ", "\u0361": "", "\u035c": ""}
+
+
+@dataclass(frozen=True)
+class Row:
+    symbol: str
+    speaker: str
+    """Empty for any speaker; the frequencies are then a man's."""
+    manner: str
+    numbers: dict[str, float]
+    """The cells that are filled in, by column."""
+    path: Path
+    line: int
+
+
+def normalised(ipa: str) -> str:
+    """One spelling for what can be typed in several ways. Tie bars go, since tʃ is one phone anyway."""
+    return unicodedata.normalize("NFD", ipa).translate(str.maketrans(_SPELLINGS))
+
+
+def read_rows(path: Path) -> list[Row]:
+    (header_line, header), *lines = _lines(path)
+    columns = _columns(header, path, header_line)
+    numeric = [cell for _, cells in lines for name, cell in zip(columns, cells, strict=False) if name in _NUMBERS]
+    marks, rows = decimal_marks(numeric), dict[tuple[str, str], Row]()
+    for line, cells in lines:
+        try:
+            row = _row(columns, cells, marks, path, line)
+        except SynthError as error:
+            raise FileError(str(error), path, line) from None
+        if (earlier := rows.setdefault((row.symbol, row.speaker), row)) is not row:
+            raise FileError(f"{quoted(row.symbol)} is already given in line {earlier.line}", path, line)
+    return list(rows.values())
+
+
+def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
+    """The cells of the header and of each row after it. The header shows the delimiter."""
+    delimiter = ""
+    for number, text in enumerate(read_text(path).split("\n"), 1):
+        if text.lstrip(' \t"').startswith("#"):
+            continue
+        try:
+            delimiter = delimiter or next((mark for mark in "\t;," if _is_header(_cells(text, mark))), "")
+            if delimiter and any(cells := _cells(text, delimiter)):
+                yield number, cells
+        except csv.Error as error:
+            raise FileError(f"this is no row of a table: {error}", path, number) from None
+    if not delimiter:
+        raise FileError('a phone table needs a header with "symbol", parted by tabs, commas or semicolons', path)
+
+
+def _cells(text: str, delimiter: str) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])]
+
+
+def _is_header(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(_COLUMNS.get(cell.lower()) == "symbol" for cell in cells)
+
+
+def _columns(header: list[str], path: Path, line: int) -> list[str]:
+    columns: list[str] = []
+    for number, title in enumerate(header, 1):
+        name = _COLUMNS.get(re.sub(r"\s*\((hz|ms|db)\)$", "", title.lower()), "")
+        if title and not name:
+            known = " ".join(dict.fromkeys(_COLUMNS.values()))
+            raise FileError(f"there is no column {quoted(title)}; the columns are {known}", path, line, number)
+        if name and name in columns:
+            raise FileError(f"the column {name} comes twice", path, line, number)
+        columns.append(name)
+    return columns
+
+
+def _row(columns: list[str], cells: list[str], marks: set[str], path: Path, line: int) -> Row:
+    if stray := [cell for name, cell in zip(columns + [""] * len(cells), cells, strict=False) if cell and not name]:
+        raise SynthError(f"{quoted(stray[0])} stands in a column without a name")
+    given = {name: cell for name, cell in zip(columns, cells, strict=False) if cell}
+    symbol, speaker, manner = (given.get(name, "") for name in ("symbol", "speaker", "manner"))
+    if not normalised(symbol) or re.search(r"[\s?\ufffd]", symbol):
+        raise SynthError(f"{quoted(symbol)} is no symbol; if its letters were lost, save the table as UTF-8")
+    if manner and manner.lower() not in MANNERS:
+        raise SynthError(f"the manner must be one of {', '.join(MANNERS)}, not {quoted(manner)}")
+    numbers = {name: _number(name, cell, marks) for name, cell in given.items() if name in _NUMBERS}
+    speaker = speaker and speaker_named(speaker.lower()).name
+    return Row(normalised(symbol), speaker, manner.lower(), numbers, path, line)
+
+
+def _number(name: str, cell: str, marks: set[str]) -> float:
+    low, high, unit = _NUMBERS[name]
+    measure = {"dB": "level", "": "fraction"}.get(unit, unit)
+    try:
+        value = parse_number(cell, measure, marks, thousands=unit == "Hz")
+    except SynthError as error:
+        raise SynthError(f"{name} {error}") from None
+    return in_range(name, value, low, high, unit)

@@ -1,0 +1,115 @@
+"""When each phone happens, and the pitch over them. All constants here are ours."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synthcore.generators.phones import Phone
+from synthcore.generators.speakers import in_range
+from synthcore.generators.transcription import Token
+from synthcore.model.errors import SynthError, quoted
+from synthcore.model.track import Track
+
+CONTOURS = {
+    "falling": (2.0, 0.5, -3.5),
+    "level": (0.0, 0.0),
+    "rising": (-2.0, -1.0, 5.0),
+    "rise-fall": (-2.0, 4.0, -4.0),
+    "fall-rise": (2.0, -3.5, 3.5),
+}
+"""Semitones around the mean pitch, evenly spread from the first vowel to the last."""
+
+MARGIN = 0.02
+"""Silence at both ends, so that a stimulus set's ramps spare the sound."""
+_PAUSE = 0.2
+_NOT_FINAL = 0.75
+"""The tables' durations are those of a word's last vowel."""
+_UNSTRESSED = 0.6
+_NUCLEUS, _GLIDE = 0.7, 0.55
+_IN_CLUSTER = 0.8
+_MORE_ASPIRATION = 0.04
+_UNASPIRATED = 0.3
+_ACCENT_SEMITONES = 3.0
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A phone from `start` to `end` in seconds. A stop's closure lasts until `release`."""
+
+    token: Token
+    start: float
+    release: float
+    end: float
+    is_glide: bool
+    """Whether it is the second half of a diphthong."""
+
+    @property
+    def phone(self) -> Phone:
+        return self.token.phone
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+
+Phrase = list[Segment]
+"""The segments between two pauses."""
+
+
+def laid_out(tokens: list[Token], speed: float) -> list[Phrase]:
+    groups: list[list[Token]] = []
+    for token in tokens:
+        if not groups or token.boundary == "|":
+            groups.append([])
+        groups[-1].append(token)
+    phrases: list[Phrase] = []
+    for group in groups:
+        phrases.append(_phrase(group, phrases[-1][-1].end + _PAUSE / speed if phrases else MARGIN, speed))
+    return phrases
+
+
+def _phrase(tokens: list[Token], time: float, speed: float) -> Phrase:
+    vowels = [token.phone.is_vowel for token in tokens]
+    glides = [n > 0 and vowels[n] and vowels[n - 1] and not token.boundary for n, token in enumerate(tokens)]
+    last_nucleus = max((n for n, vowel in enumerate(vowels) if vowel and not glides[n]), default=0)
+    phrase: Phrase = []
+    for n, token in enumerate(tokens):
+        token = replace(token, stress=phrase[-1].token.stress) if glides[n] else token
+        length = token.phone.duration * token.length / speed
+        if vowels[n]:
+            length *= _GLIDE if glides[n] else _NUCLEUS if any(glides[n + 1 : n + 2]) else 1
+            length *= _NOT_FINAL if n < last_nucleus else 1
+            length *= 1 if token.stress is None else _UNSTRESSED + (1 - _UNSTRESSED) * token.stress
+        elif not all(vowels[max(n - 1, 0) : n] + vowels[n + 1 : n + 2]):
+            length *= _IN_CLUSTER
+        lag = _onset_time(token, tokens[n - 1] if n else None) / speed if token.phone.has_closure else 0.0
+        release, end = round(time + length, 4), round(time + length + lag, 4)
+        phrase.append(Segment(token, time, release, end, glides[n]))
+        time = end
+    return phrase
+
+
+def _onset_time(token: Token, before: Token | None) -> float:
+    phone = token.phone
+    if token.aspiration == "ʰ":
+        return phone.onset_time + _MORE_ASPIRATION
+    after_s = before is not None and before.phone.symbol == "s" and not token.boundary
+    is_plain = phone.manner == "stop" and not phone.voice and (token.aspiration == "˭" or after_s)
+    return phone.onset_time * (_UNASPIRATED if is_plain else 1)
+
+
+def pitch_track(phrases: list[Phrase], pitch_hz: float, contour: str) -> Track:
+    """Each phrase has the contour. Unless that is level, a stressed vowel has a peak on top of it."""
+    pitch_hz = in_range("the pitch", pitch_hz, 40, 600, "Hz")
+    if not isinstance(contour, str) or contour not in CONTOURS:
+        raise SynthError(f"the contour must be one of {', '.join(CONTOURS)}, not {quoted(contour)}")
+    shape, times, semitones = CONTOURS[contour], list[float](), list[float]()
+    for phrase in phrases:
+        vowels = [segment for segment in phrase if segment.phone.is_vowel] or phrase
+        knots = np.linspace(vowels[0].start, vowels[-1].end, len(shape))
+        stressed = [v for v in vowels if v.token.stress and not v.is_glide and contour != "level"]
+        peaks = [Track([v.start, v.start + v.duration / 3, v.end], [0, v.token.stress or 0, 0]) for v in stressed]
+        at = np.unique(np.concatenate([knots, *(peak.times for peak in peaks)]).round(4))
+        times.extend(at)
+        semitones.extend(np.interp(at, knots, shape) + _ACCENT_SEMITONES * sum(peak.at(at) for peak in peaks))
+    return Track(times, np.round(pitch_hz * 2 ** (np.array(semitones) / 12), 1))
