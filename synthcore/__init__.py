@@ -5,14 +5,18 @@ The names in `__all__` are public and stay. Everything in the packages below is 
 
 from synthcore.engines.rendering import render
 from synthcore.formats.files import load, save, save_sound
+from synthcore.generators.lattice import stop_sound
 from synthcore.generators.saying import say
+from synthcore.generators.stops import stop
+from synthcore.generators.trajectories import trajectory
+from synthcore.generators.trajectory_fit import fit_trajectory
 from synthcore.matching.recordings import match
 from synthcore.model.errors import ClippingError, SynthError, SynthWarning
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.sound import Sound
 from synthcore.model.track import Track
 from synthcore.stimuli.design import Audio, Design, Experiment
-from synthcore.stimuli.dimensions import Morph, OnsetPitch, PointValue, SegmentDuration, VoiceOnsetTime
+from synthcore.stimuli.dimensions import Morph, OnsetPitch, Place, PointValue, SegmentDuration, VoiceOnsetTime
 from synthcore.stimuli.exporting import continuum, export
 
 __all__ = [
@@ -23,6 +27,7 @@ __all__ = [
     "Marker",
     "Morph",
     "OnsetPitch",
+    "Place",
     "PointValue",
     "SegmentDuration",
     "Sketch",
@@ -33,10 +38,14 @@ __all__ = [
     "VoiceOnsetTime",
     "continuum",
     "export",
+    "fit_trajectory",
     "load",
     "match",
     "render",
     "save",
     "save_sound",
     "say",
+    "stop",
+    "stop_sound",
+    "trajectory",
 ]

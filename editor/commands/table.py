@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from editor.commands import files, opening, points, recording, sketch, view
+from editor.commands import files, generating, opening, points, recording, sketch, view
 from editor.commands.context import Context
 from editor.dialogs import help as pages
 from editor.state.controls import Tool
 from editor.state.overlay import PICTURES
 from editor.theme import THEMES
 from synthcore.analysis.spectrum import NARROW_BAND, WIDE_BAND
-from synthcore.formats.examples import EXAMPLES
+from synthcore.formats.examples import EXAMPLES, GALLERY
 from synthcore.model.edits import whole
 from synthcore.model.parameters import FORMANTS, PARAMETERS
 
@@ -58,6 +58,13 @@ def _choice(option: str, value: Any, title: str) -> Command:
         lambda c: c.workspace.preferences.change(**{option: value}),
         checked=lambda c: getattr(c.workspace.preferences.now, option) == value,
         one_of_several=True,
+    )
+
+
+def _examples(files_by_title: dict[str, str]) -> tuple[Command, ...]:
+    return tuple(
+        Command(f"example_{name}", title, partial(opening.open_example, file_name=name))
+        for title, name in files_by_title.items()
     )
 
 
@@ -210,6 +217,11 @@ MENUS = (
         None,
         Command("settings", "&Settings: Rate, Timing, Seed…", sketch.settings),
     )),
+    Menu("&Generate", (
+        Command("say", "&Say: Type Phones…", generating.say, ("Ctrl+G",)),
+        Command("trajectory", "&Vowel–Consonant–Vowel…", generating.trajectory),
+        Command("stop", "Stop from Its &Place…", generating.stop),
+    )),
     Menu("&Recording", (
         Command("open_recording", "&Open a Recording…", partial(recording.open_recording, keep_sketch=False)),
         Command("overlay_recording", "O&verlay a Recording on This Sketch…", partial(recording.open_recording, keep_sketch=True)),
@@ -260,8 +272,10 @@ MENUS = (
         Command("table", "&Table", lambda c: c.table.setVisible(c.table.isHidden()), ("F9",), "table", lambda c: not c.table.isHidden()),
         Menu("T&heme", tuple(_choice("theme", name, f"&{name.title()}") for name in THEMES)),
     )),
-    Menu("E&xamples", tuple(
-        Command(f"example_{name}", title, partial(opening.open_example, file_name=name)) for title, name in EXAMPLES.items()
+    Menu("E&xamples", (
+        *_examples({title: name for title, name in EXAMPLES.items() if not name.endswith(".fsdesign")}), None,
+        *(Menu(title, _examples(shelf)) for title, shelf in GALLERY.items()), None,
+        *_examples({title: name for title, name in EXAMPLES.items() if name.endswith(".fsdesign")}),
     )),
     Menu("&Help", (
         Command("keys", "Mouse and &Keys", _show_keys, ("F1",)),

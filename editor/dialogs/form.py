@@ -37,7 +37,7 @@ class Form(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._accept, self._preview = accept, preview
         self._pause = QTimer(self, interval=150, singleShot=True)
-        self._pause.timeout.connect(self._show_preview)
+        self._pause.timeout.connect(self.refresh)
         self._fields = Fields(entries)
         self._fields.changed.connect(self._pause.start)
         self.widgets = self._fields.widgets
@@ -56,7 +56,7 @@ class Form(QDialog):
         layout.addRow(self.remark)
         layout.addRow(buttons)
         next(iter(self.widgets.values())).setFocus(Qt.FocusReason.TabFocusReason)
-        self._show_preview()
+        self.refresh()
 
     def _attempt(self, use: Callable[..., object]) -> bool:
         try:
@@ -69,9 +69,10 @@ class Form(QDialog):
         self.remark.setText(remark if isinstance(remark, str) else "")
         return True
 
-    def _show_preview(self) -> None:
-        if self._preview:
-            self._attempt(self._preview)
+    def refresh(self) -> bool:
+        """Previews now, without the pause after typing. Returns whether the values can be used."""
+        self._pause.stop()
+        return not self._preview or self._attempt(self._preview)
 
     def accept(self) -> None:
         if self._attempt(self._accept):

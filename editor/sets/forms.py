@@ -7,6 +7,7 @@ from typing import Any
 from editor.dialogs.fields import Entry
 from editor.wording import plain, typed_number
 from synthcore.formats.wav import ENCODINGS
+from synthcore.generators.speakers import SPEAKERS
 from synthcore.model.limits import USUAL_RATES
 from synthcore.model.parameters import PARAMETERS
 from synthcore.stimuli import scales
@@ -15,6 +16,7 @@ from synthcore.stimuli.dimensions import (
     Dimension,
     Morph,
     OnsetPitch,
+    Place,
     PointValue,
     SegmentDuration,
     VoiceOnsetTime,
@@ -92,17 +94,33 @@ def _duration(duration: SegmentDuration) -> Part:
     )
 
 
+def _burst(time: float | None) -> Entry:
+    tip = "auto: at a marker named burst, else where the noise or the voice starts"
+    return Entry("Burst at (ms)", "auto" if time is None else plain(time * 1000, 6), tip=tip)
+
+
+def _read_burst(text: str) -> float | None:
+    return None if text.strip().lower() in ("", "auto") else typed_number(text, "the burst", "ms") / 1000
+
+
+def _place(place: Place) -> Part:
+    entries = {
+        "steps": Entry("Steps", place.steps),
+        "first": Entry("From (tube)", place.first, tip="1 is at the lips, and 12 furthest back"),
+        "last": Entry("To (tube)", place.last),
+        "burst": _burst(place.burst),
+        "transition": _ms("Transition", place.transition, "The vowel is the one drawn at its end"),
+        "speaker": Entry("Vocal tract", place.speaker, {name: name.title() for name in SPEAKERS}),
+    }
+    return _part("Place of articulation", place, entries, burst=_read_burst)
+
+
 def _onset_time(vot: VoiceOnsetTime) -> Part:
-    burst = "" if vot.burst is None else plain(vot.burst * 1000, 6)
     entries = {
         "steps": Entry("Steps", vot.steps),
         "first": _ms("From", vot.first, "Negative for prevoicing"),
         "last": _ms("To", vot.last),
-        "burst": Entry(
-            "Burst at (ms)",
-            burst or "auto",
-            tip="auto: at a marker named burst, else where the noise or the voice starts",
-        ),
+        "burst": _burst(vot.burst),
         "aspiration": Entry("Aspiration", vot.aspiration, tip="An, as a share of the highest Av"),
         "onset_pitch": Entry(
             "F0 at onset (Hz)",
@@ -116,14 +134,11 @@ def _onset_time(vot: VoiceOnsetTime) -> Part:
         ),
     }
 
-    def read_burst(text: str) -> float | None:
-        return None if text.strip().lower() in ("", "auto") else typed_number(text, "the burst", "ms") / 1000
-
     def read_pitch(text: str) -> tuple[float, ...]:
         words = text.lower().replace("as drawn", "").replace("to", " ").replace("-", " ").split()
         return tuple(typed_number(word, "F0 at the onset", "Hz") for word in words)
 
-    return _part("Voice onset time", vot, entries, burst=read_burst, onset_pitch=read_pitch)
+    return _part("Voice onset time", vot, entries, burst=_read_burst, onset_pitch=read_pitch)
 
 
 def _onset_pitch(pitch: OnsetPitch) -> Part:
@@ -138,6 +153,7 @@ def _onset_pitch(pitch: OnsetPitch) -> Part:
 _DIMENSIONS: dict[type[Dimension], Callable[[Any], Part]] = {
     Morph: _morph,
     PointValue: _value,
+    Place: _place,
     SegmentDuration: _duration,
     VoiceOnsetTime: _onset_time,
     OnsetPitch: _onset_pitch,

@@ -1,10 +1,19 @@
 """A first guess at each kind of dimension, from what is selected in the editor."""
 
 from editor.state.workspace import Workspace
+from synthcore.generators import stops
+from synthcore.generators.speakers import SPEAKERS
 from synthcore.model.errors import SynthError
 from synthcore.model.parameters import PARAMETERS
 from synthcore.stimuli import voicing
-from synthcore.stimuli.dimensions import Dimension, OnsetPitch, PointValue, SegmentDuration, VoiceOnsetTime
+from synthcore.stimuli.dimensions import (
+    Dimension,
+    OnsetPitch,
+    Place,
+    PointValue,
+    SegmentDuration,
+    VoiceOnsetTime,
+)
 
 
 def point_value(workspace: Workspace) -> Dimension:
@@ -35,9 +44,19 @@ def onset_pitch(workspace: Workspace) -> Dimension:
     return OnsetPitch(2, round(hz * 0.85), round(hz * 1.15))
 
 
+def place(workspace: Workspace) -> Dimension:
+    """From /b/ to /g/ before the sketch's vowel."""
+    sketch = workspace.sketch
+    arrived = min(voicing.likely_burst(sketch) + stops.TRANSITION, sketch.duration)
+    speaker = min(SPEAKERS.values(), key=lambda who: abs(3500 * who.scale - sketch.tracks["F4"].at(arrived)))
+    places = stops.usual_places([max(hz, 1) for hz in stops.vowel_at(sketch, arrived)], speaker)
+    return Place(places["g"] - places["b"] + 1, places["b"], places["g"], speaker=speaker.name)
+
+
 SUGGESTIONS = {
     "The Selected Points' &Value": point_value,
     "The Selected Time's &Duration": segment_duration,
     "Voice &Onset Time": voice_onset_time,
     "&F0 at the Voice Onset": onset_pitch,
+    "&Place of Articulation": place,
 }

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from synthcore.cli import commands, matching
+from synthcore.cli import commands, generating, matching
 from synthcore.engines.rendering import PARTS
 from synthcore.formats.wav import ENCODINGS
 from synthcore.matching.fitting import DEFAULT_DETAIL
@@ -58,7 +58,8 @@ def _parser() -> argparse.ArgumentParser:
             run.__name__, help=run.__doc__, description=run.__doc__, allow_abbrev=False
         )
         sub.set_defaults(run=run)
-        sub.add_argument("source", metavar=metavar, type=Path, help=about, **how)
+        how.setdefault("type", Path)
+        sub.add_argument("source", metavar=metavar, help=about, **how)
         return sub
 
     render = command(commands.render)
@@ -86,6 +87,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_match(command(matching.match, "RECORDING", "one or more sound files", nargs="+"))
     _add_continuum(command(commands.continuum, "A"))
     _add_folder(command(commands.export, "DESIGN", "a .fsdesign file"))
+    generating.add_commands(command)
     return parser
 
 

@@ -11,7 +11,26 @@ EXAMPLES = {
     "Stimulus set: /ba/ to /da/": "ba-da.fsdesign",
     "Stimulus set: /ba/ to /pa/": "ba-pa.fsdesign",
     "Stimulus set: /sa/ to /ʃa/": "sa-sha.fsdesign",
+    "Stimulus set: /ba/ to /da/ to /ga/ by place": "ba-da-ga.fsdesign",
 }
+
+GALLERY = {
+    "Typed Phones": {
+        "/kʰɑ/, a man": "said-kha.fsketch",
+        "/ama/, a man": "said-ama.fsketch",
+        "/ʃi/, a woman": "said-shi.fsketch",
+        "“Hello?”, a child": "said-hello.fsketch",
+    },
+    "Vowel–Consonant–Vowel (Imaizumi)": {
+        "/abiba/, slow": "vcv-abiba-slow.fsketch",
+        "/abiba/, fast: undershoot": "vcv-abiba-fast.fsketch",
+        "/aga/": "vcv-aga.fsketch",
+    },
+    "Stops from Their Place (Berthommier)": {
+        f"/{consonant}{vowel}/": f"stop-{consonant}{vowel}.fsketch" for vowel in "aiu" for consonant in "bdg"
+    },
+}
+"""The generators' examples, by submenu."""
 
 
 def resource(*parts: str) -> Path:

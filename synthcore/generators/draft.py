@@ -16,8 +16,8 @@ RATE = 44_100
 LOWER = FORMANTS[:3]
 SHARES = tuple(map(share_of, FORMANTS))
 
-_ENVELOPE = {"Vr": 0.05, "Vs": 0.05}
-"""A quick rise and a long decay, as `match` finds in natural open vowels."""
+_ENVELOPE = {"Vr": 0.15, "Vs": 0.1}
+"""Within what `match` finds in natural vowels: a rise of 0.05 to 0.4, and a plateau of 0 to 0.5."""
 _CURVE_HZ = 4.0
 """How far the points may stray from a model's curve."""
 _HIGHEST = 0.48

@@ -52,7 +52,9 @@ def normalised(ipa: str) -> str:
 def read_rows(path: Path) -> list[Row]:
     (header_line, header), *lines = _lines(path)
     columns = _columns(header, path, header_line)
-    numeric = [cell for _, cells in lines for name, cell in zip(columns, cells, strict=False) if name in _NUMBERS]
+    numeric = [
+        cell for _, cells in lines for name, cell in zip(columns, cells, strict=False) if name in _NUMBERS
+    ]
     marks, rows = decimal_marks(numeric), dict[tuple[str, str], Row]()
     for line, cells in lines:
         try:
@@ -77,7 +79,9 @@ def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
         except csv.Error as error:
             raise FileError(f"this is no row of a table: {error}", path, number) from None
     if not delimiter:
-        raise FileError('a phone table needs a header with "symbol", parted by tabs, commas or semicolons', path)
+        raise FileError(
+            'a phone table needs a header with "symbol", parted by tabs, commas or semicolons', path
+        )
 
 
 def _cells(text: str, delimiter: str) -> list[str]:
@@ -94,7 +98,9 @@ def _columns(header: list[str], path: Path, line: int) -> list[str]:
         name = _COLUMNS.get(re.sub(r"\s*\((hz|ms|db)\)$", "", title.lower()), "")
         if title and not name:
             known = " ".join(dict.fromkeys(_COLUMNS.values()))
-            raise FileError(f"there is no column {quoted(title)}; the columns are {known}", path, line, number)
+            raise FileError(
+                f"there is no column {quoted(title)}; the columns are {known}", path, line, number
+            )
         if name and name in columns:
             raise FileError(f"the column {name} comes twice", path, line, number)
         columns.append(name)
@@ -102,7 +108,9 @@ def _columns(header: list[str], path: Path, line: int) -> list[str]:
 
 
 def _row(columns: list[str], cells: list[str], marks: set[str], path: Path, line: int) -> Row:
-    if stray := [cell for name, cell in zip(columns + [""] * len(cells), cells, strict=False) if cell and not name]:
+    if stray := [
+        cell for name, cell in zip(columns + [""] * len(cells), cells, strict=False) if cell and not name
+    ]:
         raise SynthError(f"{quoted(stray[0])} stands in a column without a name")
     given = {name: cell for name, cell in zip(columns, cells, strict=False) if cell}
     symbol, speaker, manner = (given.get(name, "") for name in ("symbol", "speaker", "manner"))

@@ -62,7 +62,9 @@ class Phone:
         loci, targets = np.array(self.formants), np.array(vowel.formants)
         edge: Floats = loci + np.array(self.pulls) * (targets - loci)
         for upper in (1, 2):
-            edge[upper] = max(edge[upper], edge[upper - 1] * min(_CLOSEST, targets[upper] / targets[upper - 1]))
+            edge[upper] = max(
+                edge[upper], edge[upper - 1] * min(_CLOSEST, targets[upper] / targets[upper - 1])
+            )
         return edge
 
 

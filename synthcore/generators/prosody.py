@@ -22,9 +22,9 @@ CONTOURS = {
 MARGIN = 0.02
 """Silence at both ends, so that a stimulus set's ramps spare the sound."""
 _PAUSE = 0.2
-_NOT_FINAL = 0.75
+_NOT_FINAL = 0.6
 """The tables' durations are those of a word's last vowel."""
-_UNSTRESSED = 0.6
+_UNSTRESSED = 0.65
 _NUCLEUS, _GLIDE = 0.7, 0.55
 _IN_CLUSTER = 0.8
 _MORE_ASPIRATION = 0.04
@@ -108,7 +108,9 @@ def pitch_track(phrases: list[Phrase], pitch_hz: float, contour: str) -> Track:
         vowels = [segment for segment in phrase if segment.phone.is_vowel] or phrase
         knots = np.linspace(vowels[0].start, vowels[-1].end, len(shape))
         stressed = [v for v in vowels if v.token.stress and not v.is_glide and contour != "level"]
-        peaks = [Track([v.start, v.start + v.duration / 3, v.end], [0, v.token.stress or 0, 0]) for v in stressed]
+        peaks = [
+            Track([v.start, v.start + v.duration / 3, v.end], [0, v.token.stress or 0, 0]) for v in stressed
+        ]
         at = np.unique(np.concatenate([knots, *(peak.times for peak in peaks)]).round(4))
         times.extend(at)
         semitones.extend(np.interp(at, knots, shape) + _ACCENT_SEMITONES * sum(peak.at(at) for peak in peaks))

@@ -35,7 +35,9 @@ def say(
     return spoken(phrases, who, known[NEUTRAL], pitch, contour)
 
 
-def spoken(phrases: list[Phrase], speaker: Speaker, neutral: Phone, pitch: float | None, contour: str) -> Sketch:
+def spoken(
+    phrases: list[Phrase], speaker: Speaker, neutral: Phone, pitch: float | None, contour: str
+) -> Sketch:
     """`neutral` colours the consonants of a phrase without a vowel."""
     draft = Draft()
     for phrase in phrases:

@@ -29,11 +29,13 @@ _NOISE_GAIN = tract.FULL_VOICE * 0.6
 """The `An` that is as loud as the full voice, whose pulses decay."""
 _BEHIND_VOICE = 0.3
 """A voiced fricative's shares are this much smaller and its `An` larger, or the voice would buzz in them."""
-_ASPIRATION, _ASPIRATION_WIDTH_HZ = 0.09, 300.0
+_ASPIRATION, _ASPIRATION_WIDTH_HZ = 0.12, 180.0
 _ASPIRATION_SHARES = named(SHARES, tract.at_norm((0.4, 1, 0.75, 0.5, 0.25)))
 """The open glottis damps F1."""
 _BURST_PART, _BURST_TIMES = 0.3, (0.006, 0.022)
 """A burst takes this part of the voice onset time, within these limits; so the velar's is the longest."""
+_ROUNDING = ((1000, 1300), (0.92, 1))
+"""A vowel with a low F2 is rounded, which lengthens the front cavity and lowers the noise by this factor."""
 _ONSET, _OFFSET, _FADE, _JOIN = 0.012, 0.018, 0.07, 0.006
 _FRICATION_RISE, _FRICATION_FALL = 0.035, 0.02
 
@@ -56,7 +58,8 @@ class _Place:
     @property
     def noise_peaks(self) -> dict[str, float]:
         own = zip(self.upper.items(), self.segment.phone.upper, strict=True)
-        return {name: peak or usual for (name, usual), peak in own}
+        lowering = float(np.interp(self.vowel.formants[1] / self.scale, *_ROUNDING))
+        return {name: round(peak * lowering) if peak else usual for (name, usual), peak in own}
 
 
 def draw_sources(draft: Draft, phrase: Phrase, speaker: Speaker, neutral: Phone) -> None:
@@ -82,10 +85,14 @@ def _width(width_hz: float) -> dict[str, float]:
 
 def _sonorant(draft: Draft, place: _Place) -> None:
     segment, phone, stress = place.segment, place.segment.phone, place.segment.token.stress
-    level = tract.FULL_VOICE * phone.voice * (1 if stress is None else _UNSTRESSED + (1 - _UNSTRESSED) * stress)
+    level = (
+        tract.FULL_VOICE * phone.voice * (1 if stress is None else _UNSTRESSED + (1 - _UNSTRESSED) * stress)
+    )
     first = segment.start + _ramp(segment, place.before, _ONSET)
     last = segment.end - _ramp(segment, place.after, _OFFSET if place.after else _FADE)
-    shares = tract.at_norm(phone.shares) if any(phone.shares) else tract.formant_shares(_given(phone), place.scale)
+    shares = (
+        tract.at_norm(phone.shares) if any(phone.shares) else tract.formant_shares(_given(phone), place.scale)
+    )
     fundamental = _NASAL_FUNDAMENTAL if phone.manner == "nasal" else FUNDAMENTAL
     draft.put(named(SHARES, shares) | {"aF0": fundamental} | place.upper, first, last)
     draft.put({"Av": level}, first)

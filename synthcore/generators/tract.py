@@ -19,7 +19,9 @@ _NEUTRAL_HZ = np.arange(500.0, RATE / 2, 1000)
 _APART_HZ = 300.0
 _SOURCE_CORNER_HZ = 400.0
 """Above it, source and lips together fall by 6 dB an octave."""
-_WEAKEST = 0.02
+_CLOSING_CORNER_HZ = 3000.0
+"""Above it they fall by 12 dB more, since the folds do not close at once. Both corners are ours."""
+_WEAKEST = 0.01
 """Of the strongest formant, so that the upper ones stay visible and measurable."""
 
 
@@ -48,6 +50,7 @@ def formant_shares(lower_hz: Sequence[float], scale: float) -> Floats:
     hz, rate = all_formants(lower_hz, scale), RATE * scale
     peaks = 1 / np.abs(np.polyval(predictor(hz, rate), np.exp(2j * np.pi * hz[:5] / rate)))
     shares = peaks * np.sqrt(bandwidths_hz(hz[:5])) / np.hypot(hz[:5], _SOURCE_CORNER_HZ * scale)
+    shares /= np.hypot(1, (hz[:5] / (_CLOSING_CORNER_HZ * scale)) ** 2)
     return at_norm(np.maximum(shares, _WEAKEST * shares.max()))
 
 

@@ -11,9 +11,9 @@ from synthcore.model.track import Floats
 
 _MOST = 0.4
 """The part of a vowel that a transition may take, so that its middle is always on target."""
-_F1_QUICKER = np.array([0.65, 1, 1])
+_F1_QUICKER = np.array([0.55, 1, 1])
 """F1 follows the opening of a constriction, which is over before the tongue's body has arrived."""
-_KNEE = (0.4, 0.7)
+_KNEE = (0.5, 0.68)
 """After this part of a transition's time, this part of its way is done."""
 _SOFT_EDGE = 0.25
 """The part of an approximant, at each end, that belongs to the transition."""
@@ -33,7 +33,10 @@ def nearest_vowels(phrase: Phrase, index: int, neutral: Phone) -> tuple[Phone, P
 
 def draw_formants(draft: Draft, phrase: Phrase, neutral: Phone) -> None:
     edges = [
-        [np.array(s.phone.formants) if s.phone.is_vowel else s.phone.beside(v) for v in nearest_vowels(phrase, n, neutral)]
+        [
+            np.array(s.phone.formants) if s.phone.is_vowel else s.phone.beside(v)
+            for v in nearest_vowels(phrase, n, neutral)
+        ]
         for n, s in enumerate(phrase)
     ]
     draft.put(named(LOWER, edges[0][0]), phrase[0].start)
@@ -50,7 +53,9 @@ def draw_formants(draft: Draft, phrase: Phrase, neutral: Phone) -> None:
             _transition(draft, one.phone, (start, end), (leaving, arriving))
         else:
             start = other.start + _soft_edge(other)
-            end = max(start - other.phone.transition, one.end - _MOST * one.duration * (0.6 if one.is_glide else 1))
+            end = max(
+                start - other.phone.transition, one.end - _MOST * one.duration * (0.6 if one.is_glide else 1)
+            )
             _transition(draft, other.phone, (start, end), (arriving, leaving))
     draft.put(named(LOWER, edges[-1][1]), phrase[-1].end)
 
@@ -63,7 +68,9 @@ def _soft_edge(segment: Segment) -> float:
     return _SOFT_EDGE * segment.duration if segment.phone.manner == "approximant" else 0.0
 
 
-def _transition(draft: Draft, consonant: Phone, times: tuple[float, float], hz: tuple[Floats, Floats]) -> None:
+def _transition(
+    draft: Draft, consonant: Phone, times: tuple[float, float], hz: tuple[Floats, Floats]
+) -> None:
     """From the consonant to the vowel, forwards or backwards in time. An approximant's is straight."""
     is_straight = consonant.manner == "approximant"
     lengths = (times[1] - times[0]) * (np.ones(3) if is_straight else _F1_QUICKER)

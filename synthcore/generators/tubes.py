@@ -33,7 +33,7 @@ def predictor_of_reflections(reflections: Floats) -> Floats:
 
 
 def areas_of_reflections(reflections: Floats) -> Floats:
-    """area[m+1] = area[m]·(1 − k_m)/(1 + k_m), from 1 at the lips. The last is the tube behind the glottis."""
+    """area[m+1] = area[m]·(1 − k_m)/(1 + k_m), from 1 at the lips. The last lies behind the glottis."""
     return np.append(1.0, np.cumprod((1 - reflections) / (1 + reflections)))
 
 
@@ -65,4 +65,4 @@ def resonances_hz(areas: Floats, rate: float) -> Floats:
     """The formants, from the lowest."""
     poles = np.roots(predictor_of_reflections(reflections_of_areas(areas)))
     poles = poles[(poles.imag > 0) & (np.abs(poles) > math.exp(-math.pi * _WIDEST_HZ / rate))]
-    return np.sort(np.angle(poles)) * rate / (2 * np.pi)
+    return np.asarray(np.sort(np.angle(poles)) * rate / (2 * np.pi))

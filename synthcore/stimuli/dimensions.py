@@ -6,6 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from synthcore.generators import stops
+from synthcore.generators.speakers import speaker_named
 from synthcore.model.edits import time as time_edits
 from synthcore.model.edits.points import set_values
 from synthcore.model.errors import SynthError, quoted
@@ -141,6 +143,35 @@ class PointValue(_Range):
 
 
 @dataclass(frozen=True)
+class Place(_Range):
+    """The closed tube in Berthommier's model, from 1 at the lips. It redraws F1 to F3 after the burst."""
+
+    kind = "place"
+    burst: float | None = None
+    transition: float = stops.TRANSITION
+    speaker: str = "man"
+
+    def check(self) -> None:
+        super().check()
+        for place in (self.first, self.last):
+            stops.checked_place(place)
+        stops.checked_transition(self.transition)
+        speaker_named(self.speaker)
+
+    @property
+    def column(self) -> str:
+        return "place_tube"
+
+    def apply(self, sketch: Sketch, step: int, base: Sketch) -> Sketch:
+        burst = voicing.likely_burst(sketch) if self.burst is None else moved(sketch, self.burst)
+        return stops.with_place(sketch, round(self.value(step), 9), burst, self.transition, self.speaker)
+
+    def describe(self) -> str:
+        what = "The closed tube, of 30 counted from the lips in the model of Berthommier et al. (2012),"
+        return f"{self._in_words(what, '')}, and gave F1 to F3 transitions of {self.transition * 1000:g} ms."
+
+
+@dataclass(frozen=True)
 class _TimeRange(_Range):
     """It is in seconds, and in the manifest in milliseconds."""
 
@@ -265,7 +296,14 @@ class OnsetPitch(_Range):
         return f"{self._in_words('F0 at the voice onset', 'Hz')}, and met the common contour after 50 ms."
 
 
-DIMENSIONS: tuple[type[Dimension], ...] = (Morph, PointValue, SegmentDuration, VoiceOnsetTime, OnsetPitch)
+DIMENSIONS: tuple[type[Dimension], ...] = (
+    Morph,
+    PointValue,
+    Place,
+    SegmentDuration,
+    VoiceOnsetTime,
+    OnsetPitch,
+)
 """In the order in which they are applied, whatever their order in a design."""
 
 ANCHOR = "\0"

@@ -1,0 +1,135 @@
+"""The commands that make a sketch from phonetics, and their grammar. A docstring is a command's help."""
+
+import argparse
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from synthcore.cli.printing import tell
+from synthcore.formats import contents, files
+from synthcore.generators import lattice, saying, stops, trajectories
+from synthcore.generators.prosody import CONTOURS
+from synthcore.generators.speakers import SPEAKERS, in_range
+from synthcore.generators.trajectory_fit import fit_trajectory
+from synthcore.matching.recordings import match
+from synthcore.model.errors import SynthError, quoted
+
+_AROUND_A_VOWEL = 0.1
+"""Seconds of a recording that are matched on either side of the vowel's time."""
+
+
+def say(source: str, output: Path, **options: Any) -> None:
+    """Make a sketch from phones typed in IPA or X-SAMPA."""
+    tell(output, files.write(saying.say(source, **options), output))
+
+
+def trajectory(
+    source: str,
+    output: Path,
+    fit: Path | None,
+    speed: float,
+    vowel_ms: float | None,
+    consonant_ms: float | None,
+    **who: Any,
+) -> None:
+    """Make a vowel-consonant-vowel sequence with Imaizumi's formant trajectories."""
+    files.check_target(output)
+    given = {"vowel_time": vowel_ms, "consonant_time": consonant_ms}
+    constants: dict[str, Any] = {name: ms / 1000 for name, ms in given.items() if ms is not None}
+    if fit is None:
+        tell(output, files.write(trajectories.trajectory(source, speed=speed, **constants, **who), output))
+        return
+    if constants:
+        raise SynthError("--fit finds the time constants, so leave out --vowel-ms and --consonant-ms")
+    held = contents.read(fit)
+    found = fit_trajectory(match(fit) if held.recording else held.as_sketch()[0], source, **who)
+    tell(output, files.write(found.sketch(speed), output))
+    print(json.dumps({"error_hz": round(found.error_hz, 1)} | found.constants))
+
+
+def stop(
+    source: str,
+    output: Path,
+    place: str,
+    at: float | None,
+    transition_ms: float,
+    prevoicing_ms: float,
+    paper_sound: bool,
+    speaker: str,
+    phones: Path | None,
+) -> None:
+    """Make a voiced stop before a vowel from Berthommier's opening area function."""
+    files.check_target(output)
+    vowel = _vowel(source) if at is None else _vowel_in(Path(source), at)
+    tube = _number(place)
+    model = stops.stop_model(
+        vowel, place if tube is None else tube, speaker, transition_ms / 1000, prevoicing_ms / 1000, phones
+    )
+    if paper_sound:
+        files.save_sound(lattice.paper_sound(model), output)
+    else:
+        tell(output, files.write(model.sketch(), output))
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None
+
+
+def _vowel(text: str) -> str | tuple[float, ...]:
+    numbers = [_number(word) for word in text.replace(",", " ").split()]
+    if None in numbers and Path(text).suffix[1:].isalpha():
+        raise SynthError(f"to take the vowel from {quoted(text)}, give its time with --at")
+    return text if None in numbers else tuple(hz for hz in numbers if hz is not None)
+
+
+def _vowel_in(path: Path, time: float) -> tuple[float, ...]:
+    found = contents.read(path)
+    if not (recording := found.recording):
+        return stops.vowel_at(found.as_sketch()[0], time)
+    first, last = recording.start, recording.start + recording.duration
+    time = in_range("the vowel's time", time, first, last, "s")
+    start, end = max(first, time - _AROUND_A_VOWEL), min(last, time + _AROUND_A_VOWEL)
+    sketch = match(path, start=start, end=end)
+    if not sketch.tracks["Av"].at(time - start):
+        raise SynthError(f"{path} has no voice at {time:g} s, and so no vowel")
+    return stops.vowel_at(sketch, min(time - start, sketch.duration))
+
+
+def add_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
+    def generator(run: Callable[..., None], metavar: str, about: str) -> Callable[..., object]:
+        add = command(run, metavar, about, type=str).add_argument
+        add("-o", "--output", metavar="OUT", type=Path, required=True, help="a file that convert writes")
+        add("--speaker", choices=SPEAKERS, default="man")
+        add("--phones", metavar="TABLE", type=Path, help="your own phones, on top of the shipped ones")
+        return add
+
+    speed = {"metavar": "X", "type": float, "default": 1.0, "help": "the speaking rate; 2 is twice as fast"}
+    add = generator(say, "IPA", "the phones")
+    add("--xsampa", action="store_true", help="the phones are in X-SAMPA")
+    add("--speed", **speed)
+    add("--pitch", metavar="HZ", type=float, help="the middle of the contour; the speaker's if not given")
+    add("--contour", choices=CONTOURS, default="falling")
+
+    add = generator(trajectory, "IPA", "vowels with b, d, g or r between them, such as abiba")
+    add("--speed", **speed)
+    add("--vowel-ms", metavar="MS", type=float, help="the time constant of the movement between vowels")
+    add("--consonant-ms", metavar="MS", type=float, help="the time constant of the consonants' effects")
+    add(
+        "--fit",
+        metavar="FILE",
+        type=Path,
+        help="fit the constants to this recording or sketch, and print them",
+    )
+
+    add = generator(
+        stop, "VOWEL", "a symbol, formants as in 730,1200,2450, or with --at a sketch or recording"
+    )
+    add("--place", metavar="L", required=True, help="b, d, g, or the closed tube from 1 (lips) to 12")
+    add("--at", metavar="S", type=float, help="the vowel's time in the file")
+    add("--transition-ms", metavar="MS", type=float, default=stops.TRANSITION * 1000, help="(%(default)g)")
+    add("--prevoicing-ms", metavar="MS", type=float, default=stops.PREVOICING * 1000, help="(%(default)g)")
+    add("--paper-sound", action="store_true", help="write the paper's own sound, from its lattice filter")

@@ -1,0 +1,108 @@
+"""Vowel–consonant–vowel sequences after Imaizumi, as sketches. The constants are ours."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from synthcore.formats.files import PathLike
+from synthcore.generators.draft import LOWER, curve
+from synthcore.generators.imaizumi import Trajectory, target_for
+from synthcore.generators.phones import Phone, phones_of
+from synthcore.generators.prosody import MARGIN, Phrase, laid_out
+from synthcore.generators.saying import NEUTRAL, spoken
+from synthcore.generators.speakers import Speaker, checked_speed, in_range, speaker_named
+from synthcore.generators.transcription import Token, tokens_of
+from synthcore.model.errors import SynthError, quoted
+from synthcore.model.sketch import Sketch
+from synthcore.model.track import Floats, Track, joined
+
+VOWEL_TIME, CONSONANT_TIME = 0.022, 0.022
+TIME_CONSTANTS = (0.003, 0.15)
+CONSONANTS = ("b", "d", "g", "ɾ")
+
+_FRONT_HZ = 1650
+"""A man's vowel is front if its F2 lies above."""
+_STEP = 0.002
+_LOWEST_HZ, _APART_HZ = 120, 60
+
+
+def trajectory(
+    ipa: str,
+    speaker: str = "man",
+    *,
+    speed: float = 1.0,
+    vowel_time: float = VOWEL_TIME,
+    consonant_time: float = CONSONANT_TIME,
+    phones: PathLike | None = None,
+) -> Sketch:
+    """Vowels and b, d, g or r between them, such as "abiba", with F1 to F3 from Imaizumi's model.
+
+    `speed` changes the timing alone. The time constants of the movement between vowels and of the consonants'
+    effects are in seconds.
+    """
+    who = speaker_named(speaker)
+    known = phones_of(who, phones)
+    (phrase,) = laid_out(sequence(ipa, who, phones), checked_speed(speed))
+    model = model_of(
+        phrase,
+        who,
+        in_range("the vowels' time constant", vowel_time, *TIME_CONSTANTS, "s"),
+        in_range("the consonants' time constant", consonant_time, *TIME_CONSTANTS, "s"),
+    )
+    return spoken([phrase], who, known[NEUTRAL], None, "falling").with_tracks(**formant_tracks(model))
+
+
+def sequence(ipa: str, speaker: Speaker, phones: PathLike | None) -> list[Token]:
+    """The paper's /r/ is the Japanese tap. Each vowel is a syllable of its own."""
+    tokens = tokens_of(ipa.replace("r", "ɾ") if isinstance(ipa, str) else ipa, phones_of(speaker, phones))
+    for before, token in zip([None, *tokens], tokens, strict=False):
+        if not token.phone.is_vowel and token.phone.symbol not in CONSONANTS:
+            raise SynthError(
+                f"the model has the consonants b, d, g and r, but not {quoted(token.phone.symbol)}"
+            )
+        if token.boundary == "|" or (before and not before.phone.is_vowel and not token.phone.is_vowel):
+            raise SynthError("the model has no pauses, and one consonant at most between two vowels")
+    if not any(token.phone.is_vowel for token in tokens):
+        raise SynthError("the model needs a vowel, as in abiba")
+    return [replace(token, boundary=".") for token in tokens]
+
+
+def model_of(phrase: Phrase, speaker: Speaker, vowel_time: float, consonant_time: float) -> Trajectory:
+    """A vowel starts at the release before it, and its target is set when the vowel before it ends."""
+    neighbours = [None, *(None if segment.phone.is_vowel else segment for segment in phrase), None]
+    targets, spans, preceding, following = [], [], [], []
+    for n, segment in enumerate(phrase):
+        if (vowel := segment.phone).is_vowel:
+            before, after = neighbours[n], neighbours[n + 2]
+            is_front = vowel.formants[1] > _FRONT_HZ * speaker.scale
+            targets.append(target_for(np.array(vowel.formants), is_front=is_front))
+            spans.append((before.release if before else segment.start, segment.end))
+            preceding.append(_effect(before.phone if before else None, vowel))
+            following.append(_effect(after.phone if after else None, vowel))
+    return Trajectory(
+        np.array(targets),
+        np.array([MARGIN, *(end for _, end in spans[:-1])]),
+        np.array(spans),
+        np.array(preceding),
+        np.array(following),
+        np.full(len(LOWER), vowel_time),
+        consonant_time,
+        consonant_time,
+    )
+
+
+def _effect(consonant: Phone | None, vowel: Phone) -> Floats:
+    """c: from the vowel's formants to those that the phone table gives at the consonant's edge."""
+    return np.array(vowel.formants) - consonant.beside(vowel) if consonant else np.zeros(len(LOWER))
+
+
+def formant_tracks(model: Trajectory) -> dict[str, Track]:
+    """The model holds within vowels. Across a closure the tracks are straight."""
+    parts = []
+    for vowel, (start, end) in enumerate(model.spans):
+        times = np.linspace(start, end, max(3, round((end - start) / _STEP)))
+        hz = np.maximum(model.formants(vowel, times), _LOWEST_HZ)
+        for upper in (1, 2):  # The coupling comes before the consonants' effects, which could undo it.
+            hz[:, upper] = np.maximum(hz[:, upper], hz[:, upper - 1] + _APART_HZ)
+        parts.append([curve(times, column) for column in hz.T])
+    return {name: joined(*((p[n].times, p[n].values) for p in parts)) for n, name in enumerate(LOWER)}

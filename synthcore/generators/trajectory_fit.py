@@ -1,0 +1,132 @@
+"""Fitting Imaizumi's constants to a sketch's formant tracks, such as those that `match` gives."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from synthcore.formats.files import PathLike
+from synthcore.generators import trajectories
+from synthcore.generators.draft import LOWER
+from synthcore.generators.imaizumi import Trajectory
+from synthcore.generators.prosody import laid_out
+from synthcore.generators.speakers import checked_speed, speaker_named
+from synthcore.model.edits.time import stretch
+from synthcore.model.errors import SynthError, quoted
+from synthcore.model.loudness import gains
+from synthcore.model.parameters import share_of
+from synthcore.model.sketch import Sketch
+from synthcore.model.track import Floats, Track
+
+MAX_VOWELS, MAX_SECONDS = 8, 10
+
+_STEP = 0.004
+_DEPTHS_DB = (14, 12, 16, 10, 18, 8, 20, 6, 24, 4, 28)
+"""How far below the loudest moment a vowel may reach, in the order tried."""
+_SHORTEST_VOWEL = 0.03
+_OUTLIER_HZ = 60.0
+"""Larger errors count less than their square, since a tracker may have followed another formant."""
+_PRIOR_HZ = 40.0
+"""The error that a constant's usual spread costs. It settles constants that the tracks leave open."""
+_SPREAD_HZ, _SPREAD_SECONDS, _SPREAD_LOG = 300.0, 0.03, 0.3
+_FITTED_TIMES = (0.005, 0.06)
+"""A slower consonant effect would be a constant within the vowel, and so trade places with its target."""
+
+
+@dataclass(frozen=True, eq=False)
+class TrajectoryFit:
+    source: Sketch
+    model: Trajectory
+    error_hz: float
+    """The root mean square distance from the source's F1 to F3, within the vowels."""
+
+    @property
+    def constants(self) -> dict[str, object]:
+        """As plain numbers and lists, in seconds and Hz."""
+        return {name: np.round(value, 4).tolist() for name, value in vars(self.model).items()}
+
+    def sketch(self, speed: float = 1.0) -> Sketch:
+        """The source with the model's F1 to F3, at `speed` times its own speaking rate."""
+        speed, duration = checked_speed(speed), self.source.duration
+        timed = self.source if speed == 1 else stretch(self.source, 0, duration, duration / speed)
+        tracks = trajectories.formant_tracks(self.model.at_speed(speed))
+        return timed.with_tracks(
+            **{n: Track(t.times.clip(0, timed.duration), t.values) for n, t in tracks.items()}
+        )
+
+
+def fit_trajectory(
+    sketch: Sketch, ipa: str, speaker: str = "man", *, phones: PathLike | None = None
+) -> TrajectoryFit:
+    """The model of the sequence `ipa` that comes closest to the sketch. `speaker` gives the first guess."""
+    from scipy.optimize import least_squares
+
+    if not isinstance(sketch, Sketch):
+        raise SynthError(
+            f"the constants are fitted to a sketch, such as match gives, not to {quoted(sketch)}"
+        )
+    guess = _first_guess(sketch, ipa, speaker, phones)
+    times = [np.arange(start, end, _STEP) for start, end in guess.spans]
+    drawn = np.column_stack([sketch.tracks[name].at(np.concatenate(times)) for name in LOWER])
+
+    def errors(shifts: Floats) -> Floats:
+        model = _shifted(guess, shifts)
+        return (np.concatenate([model.formants(n, at) for n, at in enumerate(times)]) - drawn).ravel()
+
+    found = least_squares(
+        lambda shifts: np.append(errors(shifts), _PRIOR_HZ * shifts),
+        np.zeros(10 * len(times) + 5),
+        loss="soft_l1",
+        f_scale=_OUTLIER_HZ,
+        ftol=1e-5,
+        max_nfev=60,
+    )
+    return TrajectoryFit(sketch, _shifted(guess, found.x), float(np.sqrt(np.mean(errors(found.x) ** 2))))
+
+
+def _first_guess(sketch: Sketch, ipa: str, speaker: str, phones: PathLike | None) -> Trajectory:
+    who = speaker_named(speaker)
+    (phrase,) = laid_out(trajectories.sequence(ipa, who, phones), 1)
+    usual = trajectories.model_of(phrase, who, trajectories.VOWEL_TIME, trajectories.CONSONANT_TIME)
+    if len(usual.spans) > MAX_VOWELS or sketch.duration > MAX_SECONDS:
+        raise SynthError(f"a fit takes {MAX_VOWELS} vowels and {MAX_SECONDS} s at most; crop the sketch")
+    if (usual.spans[1:, 0] == usual.spans[:-1, 1]).any():
+        raise SynthError("a fit needs a consonant between the vowels, to find where they meet")
+    spans = vowel_spans(sketch, len(usual.spans))
+    return replace(usual, spans=spans, onsets=np.append(spans[0, 0], spans[:-1, 1]))
+
+
+def vowel_spans(sketch: Sketch, count: int) -> Floats:
+    """The stretches in which the voice is strong above the fundamental, which a voice bar is not."""
+    times = np.arange(0, sketch.duration, _STEP / 2)
+    level = (
+        sketch.tracks["Av"].at(times)
+        * gains(sketch.with_tracks(**{share_of("F0"): Track([0], [0])}), times)["Av"]
+    )
+    counts = []
+    for depth_db in _DEPTHS_DB:
+        strong = np.pad(level > level.max() * 10 ** (-depth_db / 20), 1)
+        spans = times[np.flatnonzero(np.diff(strong)).reshape(-1, 2) - np.array([0, 1])]
+        spans = spans[spans[:, 1] - spans[:, 0] >= _SHORTEST_VOWEL]
+        if len(spans) == count:
+            return np.asarray(spans)
+        counts.append(len(spans))
+    raise SynthError(f"the number of vowels is {count} in the text, but {counts[0]} in the sketch's voicing")
+
+
+def _shifted(guess: Trajectory, shifts: Floats) -> Trajectory:
+    """Each shift is in units of its constant's usual spread. An absent consonant stays without effect."""
+    count = len(guess.spans)
+    frequencies, onsets, logs = np.split(shifts, [9 * count, 10 * count])
+    targets, preceding, following = _SPREAD_HZ * frequencies.reshape(3, count, len(LOWER))
+    usual = np.append(guess.vowel_times, [guess.preceding_time, guess.following_time])
+    constants = (usual * np.exp(_SPREAD_LOG * logs.clip(-20, 20))).clip(*_FITTED_TIMES)
+    return replace(
+        guess,
+        targets=np.maximum(guess.targets + targets, 100),
+        preceding=guess.preceding + preceding * guess.preceding.any(axis=1, keepdims=True),
+        following=guess.following + following * guess.following.any(axis=1, keepdims=True),
+        onsets=guess.onsets + _SPREAD_SECONDS * onsets,
+        vowel_times=constants[:3],
+        preceding_time=float(constants[3]),
+        following_time=float(constants[4]),
+    )
