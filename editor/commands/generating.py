@@ -9,6 +9,7 @@ from typing import Any, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLabel, QLineEdit, QPushButton, QWidget
 
 from editor.commands.context import Context
@@ -34,6 +35,7 @@ _SPEAKER = Entry("Speaker", "man", {name: name.title() for name in SPEAKERS})
 _SPEED = Entry("Speaking rate", 1.0, tip="From 0.25 to 4; 2 is twice as fast")
 _TABLES = prompts.FileType("Phone tables", (".tsv", ".csv", ".txt"))
 _FROM_SKETCH, _FROM_RECORDING = "the sketch", "the recording"
+_INSET = 24
 _AROUND_CURSOR = 0.015
 """Seconds on either side, over which the recording's formants are taken."""
 
@@ -233,6 +235,8 @@ def _form(
         return remark(new) + (f" Locked, and so left alone: {locked}." if locked else "")
 
     form = context.edit_with_form(title, entries, edit, about, shown)
+    # In the middle of the window it would hide its own preview.
+    form.move(context.window.geometry().topRight() + QPoint(-form.sizeHint().width() - _INSET, _INSET))
     form.accepted.connect(lambda: memory.update({title: tried}))
     return form
 

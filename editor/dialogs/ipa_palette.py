@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QToolButton, QWidget
 from synthcore.generators.phones import Phone
 from synthcore.generators.transcription import MARKS
 
-_COLUMNS = 12
-_BUTTON = (28, 26)
+_COLUMNS = 13
+_BUTTON = (26, 26)
 _BETWEEN_GROUPS = 5
 
 

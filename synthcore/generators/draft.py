@@ -16,8 +16,6 @@ RATE = 44_100
 LOWER = FORMANTS[:3]
 SHARES = tuple(map(share_of, FORMANTS))
 
-_ENVELOPE = {"Vr": 0.15, "Vs": 0.1}
-"""Within what `match` finds in natural vowels: a rise of 0.05 to 0.4, and a plateau of 0 to 0.5."""
 _CURVE_HZ = 4.0
 """How far the points may stray from a model's curve."""
 _HIGHEST = 0.48
@@ -35,7 +33,6 @@ class Draft:
             self._points.setdefault(name, []).extend((round(time, 5), value) for time in times)
 
     def sketch(self, duration: float, **finished: Track) -> Sketch:
-        self.put(_ENVELOPE, 0, duration)
         tracks = {name: _track(name, points) for name, points in self._points.items()}
         return Sketch(round(duration, 5), tracks | finished, rate=RATE, markers=tuple(self.markers))
 

@@ -1,6 +1,7 @@
 """Reading a table of phones, as we ship it or as a spreadsheet saves it."""
 
 import csv
+import difflib
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -8,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from synthcore.formats.disk import read_text
-from synthcore.formats.table.numbers import decimal_marks, parse_number
+from synthcore.formats.table.numbers import decimal_marks, is_number, parse_number
 from synthcore.generators.speakers import in_range, speaker_named
 from synthcore.model.errors import FileError, SynthError, quoted
 
@@ -27,7 +28,7 @@ _NUMBERS: dict[str, tuple[float, float, str]] = {
     **dict.fromkeys(("A1", "A2", "A3", "A4", "A5"), _DB),
 }
 """Each column's range and unit."""
-_COLUMNS = {name.lower(): name for name in ("symbol", "speaker", "manner", "source", "note", *_NUMBERS)}
+_COLUMNS = {name.lower(): name for name in ("symbol", "speaker", "manner", "source", *_NUMBERS)}
 _COLUMNS["vowel"] = "symbol"
 _SPELLINGS = {"ɡ": "g", "ʧ": "tʃ", "ʤ": "dʒ", ":": "ː", "'": "ˈ", "’": "ˈ", "\u0361": "", "\u035c": ""}
 
@@ -51,7 +52,7 @@ def normalised(ipa: str) -> str:
 
 def read_rows(path: Path) -> list[Row]:
     (header_line, header), *lines = _lines(path)
-    columns = _columns(header, path, header_line)
+    columns = _columns(header, [cells for _, cells in lines], path, header_line)
     numeric = [
         cell for _, cells in lines for name, cell in zip(columns, cells, strict=False) if name in _NUMBERS
     ]
@@ -92,19 +93,30 @@ def _is_header(cells: list[str]) -> bool:
     return len(cells) > 1 and any(_COLUMNS.get(cell.lower()) == "symbol" for cell in cells)
 
 
-def _columns(header: list[str], path: Path, line: int) -> list[str]:
+def _columns(header: list[str], rows: list[list[str]], path: Path, line: int) -> list[str]:
+    """An unknown column of text holds remarks. One of numbers, or with nearly a known name, is a mistake."""
     columns: list[str] = []
-    for number, title in enumerate(header, 1):
+    for index, title in enumerate(header):
         name = _COLUMNS.get(re.sub(r"\s*\((hz|ms|db)\)$", "", title.lower()), "")
-        if title and not name:
+        if name and name in columns:
+            raise FileError(f"the column {name} comes twice", path, line, index + 1)
+        has_numbers = any(is_number(cells[index]) for cells in rows if index < len(cells))
+        if (
+            title
+            and not name
+            and (has_numbers or difflib.get_close_matches(title.lower(), _COLUMNS, 1, 0.75))
+        ):
             known = " ".join(dict.fromkeys(_COLUMNS.values()))
             raise FileError(
-                f"there is no column {quoted(title)}; the columns are {known}", path, line, number
+                f"there is no column {quoted(title)}; the columns are {known}", path, line, index + 1
             )
-        if name and name in columns:
-            raise FileError(f"the column {name} comes twice", path, line, number)
-        columns.append(name)
+        columns.append(name or (title and "remark"))
     return columns
+
+
+def _is_garbled(symbol: str) -> bool:
+    """Whether a code page has lost its letters, or shows the bytes of UTF-8."""
+    return bool(re.search(r"[?\ufffd]|[Â-ß][^a-z\u0300-\u036f]", symbol))
 
 
 def _row(columns: list[str], cells: list[str], marks: set[str], path: Path, line: int) -> Row:
@@ -114,7 +126,7 @@ def _row(columns: list[str], cells: list[str], marks: set[str], path: Path, line
         raise SynthError(f"{quoted(stray[0])} stands in a column without a name")
     given = {name: cell for name, cell in zip(columns, cells, strict=False) if cell}
     symbol, speaker, manner = (given.get(name, "") for name in ("symbol", "speaker", "manner"))
-    if not normalised(symbol) or re.search(r"[\s?\ufffd]", symbol):
+    if not normalised(symbol) or len(symbol.split()) > 1 or _is_garbled(symbol):
         raise SynthError(f"{quoted(symbol)} is no symbol; if its letters were lost, save the table as UTF-8")
     if manner and manner.lower() not in MANNERS:
         raise SynthError(f"the manner must be one of {', '.join(MANNERS)}, not {quoted(manner)}")

@@ -82,19 +82,23 @@ def _phrase(tokens: list[Token], time: float, speed: float) -> Phrase:
             length *= 1 if token.stress is None else _UNSTRESSED + (1 - _UNSTRESSED) * token.stress
         elif not all(vowels[max(n - 1, 0) : n] + vowels[n + 1 : n + 2]):
             length *= _IN_CLUSTER
-        lag = _onset_time(token, tokens[n - 1] if n else None) / speed if token.phone.has_closure else 0.0
+        lag = _onset_time(tokens, n) / speed if token.phone.has_closure else 0.0
         release, end = round(time + length, 4), round(time + length + lag, 4)
         phrase.append(Segment(token, time, release, end, glides[n]))
         time = end
     return phrase
 
 
-def _onset_time(token: Token, before: Token | None) -> float:
-    phone = token.phone
+def _onset_time(tokens: list[Token], n: int) -> float:
+    """A voiceless stop loses its aspiration after /s/, and before another obstruent."""
+    token, phone = tokens[n], tokens[n].phone
     if token.aspiration == "ʰ":
         return phone.onset_time + _MORE_ASPIRATION
-    after_s = before is not None and before.phone.symbol == "s" and not token.boundary
-    is_plain = phone.manner == "stop" and not phone.voice and (token.aspiration == "˭" or after_s)
+    after_s = n > 0 and tokens[n - 1].phone.symbol == "s" and not token.boundary
+    is_covered = any(after.phone.is_obstruent for after in tokens[n + 1 : n + 2])
+    is_plain = (
+        phone.manner == "stop" and not phone.voice and (token.aspiration == "˭" or after_s or is_covered)
+    )
     return phone.onset_time * (_UNASPIRATED if is_plain else 1)
 
 

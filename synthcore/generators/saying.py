@@ -39,9 +39,8 @@ def spoken(
     phrases: list[Phrase], speaker: Speaker, neutral: Phone, pitch: float | None, contour: str
 ) -> Sketch:
     """`neutral` colours the consonants of a phrase without a vowel."""
-    draft = Draft()
+    draft, f0 = Draft(), pitch_track(phrases, speaker.pitch_hz if pitch is None else pitch, contour)
     for phrase in phrases:
         draw_formants(draft, phrase, neutral)
-        draw_sources(draft, phrase, speaker, neutral)
-    f0 = pitch_track(phrases, speaker.pitch_hz if pitch is None else pitch, contour)
+        draw_sources(draft, phrase, speaker, neutral, f0)
     return draft.sketch(phrases[-1][-1].end + MARGIN, F0=f0)

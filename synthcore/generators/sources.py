@@ -17,15 +17,17 @@ from synthcore.generators.speakers import Speaker
 from synthcore.generators.transitions import nearest_vowels
 from synthcore.model.parameters import distortion_for_width
 from synthcore.model.sketch import Marker
+from synthcore.model.track import Track
 
 BURST = "burst"
 VOICE_BAR = {"aF0": 0.38} | named(SHARES, (0.12, 0, 0, 0, 0))
 """Through a closed tract come the fundamental and a little of F1."""
 FUNDAMENTAL = 0.08
 
-_NASAL_FUNDAMENTAL = 0.25
+_FIFTH = 1.17
+"""F5 over F4 where the table has none. `match` finds 1.1 to 1.25 in natural vowels."""
 _UNSTRESSED = 0.6
-_NOISE_GAIN = tract.FULL_VOICE * 0.6
+_NOISE_GAIN = tract.FULL_VOICE * 0.66
 """The `An` that is as loud as the full voice, whose pulses decay."""
 _BEHIND_VOICE = 0.3
 """A voiced fricative's shares are this much smaller and its `An` larger, or the voice would buzz in them."""
@@ -49,6 +51,7 @@ class _Place:
     after: Segment | None
     vowel: Phone
     scale: float
+    pitch_hz: float
 
     @property
     def upper(self) -> dict[str, float]:
@@ -62,12 +65,13 @@ class _Place:
         return {name: round(peak * lowering) if peak else usual for (name, usual), peak in own}
 
 
-def draw_sources(draft: Draft, phrase: Phrase, speaker: Speaker, neutral: Phone) -> None:
+def draw_sources(draft: Draft, phrase: Phrase, speaker: Speaker, neutral: Phone, pitch: Track) -> None:
     draft.put({"Av": 0, "An": 0}, phrase[0].start)
     neighbours = [None, *phrase, None]
     for n, segment in enumerate(phrase):
         vowel = nearest_vowels(phrase, n, neutral)[1]
-        place = _Place(segment, neighbours[n], neighbours[n + 2], vowel, speaker.scale)
+        pitch_hz = pitch.at(segment.start + segment.duration / 2)
+        place = _Place(segment, neighbours[n], neighbours[n + 2], vowel, speaker.scale, pitch_hz)
         draft.markers.append(Marker(segment.start, segment.phone.symbol))
         _DRAWERS.get(segment.phone.manner, _sonorant)(draft, place)
     draft.put({"Av": 0, "An": 0}, phrase[-1].end)
@@ -75,7 +79,7 @@ def draw_sources(draft: Draft, phrase: Phrase, speaker: Speaker, neutral: Phone)
 
 def _given(phone: Phone) -> list[float]:
     fourth, fifth = phone.upper
-    return [*phone.formants, *([fourth, *([fifth] if fifth else [])] if fourth else [])]
+    return [*phone.formants, *([fourth, fifth or _FIFTH * fourth] if fourth else [])]
 
 
 @cache
@@ -85,16 +89,15 @@ def _width(width_hz: float) -> dict[str, float]:
 
 def _sonorant(draft: Draft, place: _Place) -> None:
     segment, phone, stress = place.segment, place.segment.phone, place.segment.token.stress
-    level = (
-        tract.FULL_VOICE * phone.voice * (1 if stress is None else _UNSTRESSED + (1 - _UNSTRESSED) * stress)
-    )
+    level = phone.voice * (1 if stress is None else _UNSTRESSED + (1 - _UNSTRESSED) * stress)
     first = segment.start + _ramp(segment, place.before, _ONSET)
     last = segment.end - _ramp(segment, place.after, _OFFSET if place.after else _FADE)
     shares = (
         tract.at_norm(phone.shares) if any(phone.shares) else tract.formant_shares(_given(phone), place.scale)
     )
-    fundamental = _NASAL_FUNDAMENTAL if phone.manner == "nasal" else FUNDAMENTAL
-    draft.put(named(SHARES, shares) | {"aF0": fundamental} | place.upper, first, last)
+    pulse = tract.pulse(phone.formants[0], place.pitch_hz)
+    level *= pulse.pop("Av")
+    draft.put(named(SHARES, shares) | pulse | place.upper, first, last)
     draft.put({"Av": level}, first)
     draft.put({"Av": level * (0.9 if place.after else 0.75)}, last)
 

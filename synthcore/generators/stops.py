@@ -9,9 +9,10 @@ import numpy as np
 from synthcore.formats.files import PathLike
 from synthcore.generators import tract, tubes
 from synthcore.generators.draft import LOWER, SHARES, Draft, curve, named
+from synthcore.generators.phone_table import normalised
 from synthcore.generators.phones import phones_of
 from synthcore.generators.prosody import MARGIN
-from synthcore.generators.sources import BURST, FUNDAMENTAL, VOICE_BAR
+from synthcore.generators.sources import BURST, VOICE_BAR
 from synthcore.generators.speakers import Speaker, in_range, speaker_named
 from synthcore.generators.transcription import tokens_of
 from synthcore.model.errors import SynthError, quoted
@@ -90,9 +91,10 @@ class StopModel:
             draft.put({"Av": 0}, release)
         for time, row in ((release + _RAMP, hz[1]), (arrived, hz[-1])):
             draft.put(named(SHARES, tract.formant_shares(row.tolist(), self.scale)), time)
-        draft.put({"Av": _RELEASE_LEVEL * tract.FULL_VOICE, "aF0": FUNDAMENTAL}, release + _RAMP)
-        draft.put({"Av": tract.FULL_VOICE}, (release + _RAMP + arrived) / 2)
-        draft.put({"Av": 0.85 * tract.FULL_VOICE}, end - FADE)
+        pulse = tract.pulse(self.vowel_hz[0], self.speaker.pitch_hz)
+        draft.put(pulse | {"Av": _RELEASE_LEVEL * pulse["Av"]}, release + _RAMP)
+        draft.put(pulse, (release + _RAMP + arrived) / 2)
+        draft.put({"Av": 0.85 * pulse["Av"]}, end - FADE)
         draft.put({"Av": 0}, end)
         draft.markers += [Marker(release, BURST), Marker(arrived, "vowel")]
         formants = {name: curve(release + times, row) for name, row in zip(FORMANTS, hz.T, strict=True)}
@@ -109,14 +111,9 @@ def stop_model(
 ) -> StopModel:
     who = speaker_named(speaker)
     hz = _vowel_hz(vowel, who, phones)
-    usual = usual_places(hz, who)
-    if isinstance(place, str) and place.replace("ɡ", "g") not in usual:
-        raise SynthError(
-            f"the place must be b, d, g or a tube from {LIPS} to {FURTHEST_BACK}, not {quoted(place)}"
-        )
     return StopModel(
         hz,
-        checked_place(usual[place.replace("ɡ", "g")] if isinstance(place, str) else place),
+        _place_named(place, hz, who) if isinstance(place, str) else checked_place(place),
         who,
         checked_transition(transition),
         round(in_range("the prevoicing", prevoicing, 0, 0.5, "s"), 4),
@@ -177,6 +174,14 @@ def with_place(sketch: Sketch, place: float, release: float, transition: float, 
             (old.times[late], old.values[late]),
         )
     return sketch.with_tracks(**tracks)
+
+
+def _place_named(consonant: str, vowel_hz: Sequence[float], speaker: Speaker) -> int:
+    if place := usual_places(vowel_hz, speaker).get(normalised(consonant)):
+        return place
+    raise SynthError(
+        f"the place must be b, d, g or a tube from {LIPS} to {FURTHEST_BACK}, not {quoted(consonant)}"
+    )
 
 
 def _vowel_hz(vowel: object, speaker: Speaker, phones: PathLike | None) -> tuple[float, ...]:

@@ -21,6 +21,12 @@ _SOURCE_CORNER_HZ = 400.0
 """Above it, source and lips together fall by 6 dB an octave."""
 _CLOSING_CORNER_HZ = 3000.0
 """Above it they fall by 12 dB more, since the folds do not close at once. Both corners are ours."""
+_PULSE = {
+    "aF0": ((1.6, 1.9, 2.15, 2.3, 2.5, 3.5, 5), (0.62, 0.47, 0.56, 0.42, 0.27, 0.17, 0.1)),
+    "Vr": ((3.8, 5), (0.33, 0.15)),
+    "Vs": ((3.8, 5), (0.33, 0.1)),
+}
+"""Over F1/F0. Ours, fitted so that Praat's Burg analysis finds the F1 that is drawn."""
 _WEAKEST = 0.01
 """Of the strongest formant, so that the upper ones stay visible and measurable."""
 
@@ -52,6 +58,15 @@ def formant_shares(lower_hz: Sequence[float], scale: float) -> Floats:
     shares = peaks * np.sqrt(bandwidths_hz(hz[:5])) / np.hypot(hz[:5], _SOURCE_CORNER_HZ * scale)
     shares /= np.hypot(1, (hz[:5] / (_CLOSING_CORNER_HZ * scale)) ** 2)
     return at_norm(np.maximum(shares, _WEAKEST * shares.max()))
+
+
+def pulse(f1_hz: float, f0_hz: float) -> dict[str, float]:
+    """aF0, Vr and Vs, and the Av that gives them a full vowel's loudness.
+
+    Where F1 lies among the first harmonics, a real tract lifts the fundamental, and rings for longer.
+    """
+    shape = {name: float(np.interp(f1_hz / f0_hz, *line)) for name, line in _PULSE.items()}
+    return shape | {"Av": FULL_VOICE * SHARE_NORM / float(np.hypot(SHARE_NORM, shape["aF0"]))}
 
 
 def at_norm(shares: Sequence[float] | Floats) -> Floats:

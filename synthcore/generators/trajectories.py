@@ -16,7 +16,7 @@ from synthcore.model.errors import SynthError, quoted
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import Floats, Track, joined
 
-VOWEL_TIME, CONSONANT_TIME = 0.022, 0.022
+VOWEL_TIME, CONSONANT_TIME = 0.022, 0.03
 TIME_CONSTANTS = (0.003, 0.15)
 CONSONANTS = ("b", "d", "g", "ɾ")
 

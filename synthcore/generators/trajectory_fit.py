@@ -9,6 +9,7 @@ from synthcore.generators import trajectories
 from synthcore.generators.draft import LOWER
 from synthcore.generators.imaizumi import Trajectory
 from synthcore.generators.prosody import laid_out
+from synthcore.generators.sources import BURST
 from synthcore.generators.speakers import checked_speed, speaker_named
 from synthcore.model.edits.time import stretch
 from synthcore.model.errors import SynthError, quoted
@@ -23,12 +24,14 @@ _STEP = 0.004
 _DEPTHS_DB = (14, 12, 16, 10, 18, 8, 20, 6, 24, 4, 28)
 """How far below the loudest moment a vowel may reach, in the order tried."""
 _SHORTEST_VOWEL = 0.03
+_LONGEST_LAG = 0.05
+"""A vowel starts at a marked burst as near as this."""
 _OUTLIER_HZ = 60.0
 """Larger errors count less than their square, since a tracker may have followed another formant."""
 _PRIOR_HZ = 40.0
 """The error that a constant's usual spread costs. It settles constants that the tracks leave open."""
-_SPREAD_HZ, _SPREAD_SECONDS, _SPREAD_LOG = 300.0, 0.03, 0.3
-_FITTED_TIMES = (0.005, 0.06)
+_SPREAD_HZ, _SPREAD_SECONDS, _SPREAD_LOG = 300.0, 0.03, 0.5
+_FITTED_TIMES = (0.005, 0.08)
 """A slower consonant effect would be a constant within the vowel, and so trade places with its target."""
 
 
@@ -92,6 +95,9 @@ def _first_guess(sketch: Sketch, ipa: str, speaker: str, phones: PathLike | None
     if (usual.spans[1:, 0] == usual.spans[:-1, 1]).any():
         raise SynthError("a fit needs a consonant between the vowels, to find where they meet")
     spans = vowel_spans(sketch, len(usual.spans))
+    for burst in (marker.time for marker in sketch.markers if marker.name == BURST):
+        follows = np.flatnonzero(spans[:, 1] > burst)[:1]
+        spans[follows, 0] = np.where(abs(spans[follows, 0] - burst) < _LONGEST_LAG, burst, spans[follows, 0])
     return replace(usual, spans=spans, onsets=np.append(spans[0, 0], spans[:-1, 1]))
 
 

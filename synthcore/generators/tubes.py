@@ -52,13 +52,13 @@ def initial_areas(vowel: Floats, place: int) -> Floats:
 def opening_areas(vowel: Floats, place: float, opened: float) -> Floats:
     """A(x, t), equation 2, where `opened` is t/T.
 
-    Between two tubes we mix the reciprocal areas, which keeps the constriction's acoustic mass.
+    Between two tubes we mix the logarithms of the areas, which moves the formants most evenly.
     """
     front, part = math.floor(place), place % 1
     first, second = (
         closed + (vowel - closed) * opened for closed in (initial_areas(vowel, n) for n in (front, front + 1))
     )
-    return np.asarray(1 / ((1 - part) / first + part / second))
+    return np.asarray(first ** (1 - part) * second**part)
 
 
 def resonances_hz(areas: Floats, rate: float) -> Floats:
