@@ -65,8 +65,8 @@ def test_every_kind_can_be_crossed_exported_and_opened_again(ui, sets, user, tmp
         design = vary(sets, title, steps=2)
     sets.settings.experiment.fields.widgets["report"].setChecked(False)
     export(ui, sets)
-    assert (design.count, len(list((tmp_path / "set").glob("*.wav")))) == (32, 32)
-    assert load(tmp_path / "set" / "ka_2_2_2_2_2.txt").tracks == design.stimulus(31).tracks
+    assert (design.count, len(list((tmp_path / "set").glob("*.wav")))) == (64, 64)
+    assert load(tmp_path / "set" / "ka_2_2_2_2_2_2.txt").tracks == design.stimulus(63).tracks
     ui.window.open_files([tmp_path / "set" / "design.fsdesign"])
     assert ui.window.sets.window.design == load_design(tmp_path / "set" / "design.fsdesign")
 

@@ -38,7 +38,7 @@ def centre_of_gravity(sketch, start, end):
 
 
 def measured_formants(sketch, speaker):
-    """Praat's Burg analysis over the middle third, with the ceiling that the editor takes for such a voice."""
+    """Praat's Burg analysis over the middle third, with the editor's ceiling for such a voice."""
     sound = render(sketch)
     ceiling = {"man": 5000, "woman": 5500, "child": 6500}[speaker]
     formants = parselmouth.Sound(sound.samples.astype(float), sound.rate).to_formant_burg(None, 5, ceiling)
