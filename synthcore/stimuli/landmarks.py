@@ -17,6 +17,8 @@ _SHORTEST_CLOSURE = 0.015
 _VOWEL = 0.3
 _FULL = 0.6
 """From these shares of its highest level on, a voice counts as a vowel, and as under way."""
+_SLOW_FADE = 0.05
+"""A voice that takes longer than this to fade from its last point is still the vowel meanwhile."""
 _NEAR = 0.01
 
 
@@ -68,7 +70,7 @@ def closure_start(sketch: Sketch, burst: float) -> float:
 
 
 def vowel_after(sketch: Sketch, burst: float) -> tuple[float, float, float]:
-    """Where the next vowel is under way, where it is strongest, and its last point before it is gone."""
+    """Where the next vowel is under way, where it is at full strength, and where it gives out."""
     grid, points = _grid(sketch), sketch.tracks["Av"].times
     voice = _voice_level(sketch, grid) * (grid >= burst)
     if not voice.any():
@@ -77,8 +79,12 @@ def vowel_after(sketch: Sketch, burst: float) -> tuple[float, float, float]:
     end = min((start for start, _ in _closures(sketch, grid) if start > begun), default=sketch.duration)
     times = np.concatenate([[burst], points[(points > burst) & (points < end)], [end]])
     level = _voice_level(sketch, times)
-    strong, sounding = (times[level >= share * level.max()] for share in (_FULL, _VOWEL))
-    return float(strong[0]), float(times[level.argmax()]), float(sounding[-1])
+    # Not the highest level, which in a matched sketch may be a burst that was taken for a pulse.
+    usual = min(level.max(), np.percentile(voice[(grid >= begun) & (grid <= end)], 80))
+    strong, sounding = (times[level >= share * usual] for share in (_FULL, _VOWEL))
+    faded = grid[(grid <= end) & (voice >= _VOWEL * usual)].max(initial=0)
+    last = round(faded, 3) if faded - sounding[-1] > _SLOW_FADE else sounding[-1]
+    return float(strong[0]), float(times[np.abs(level - usual).argmin()]), float(last)
 
 
 def _grid(sketch: Sketch) -> Floats:

@@ -36,6 +36,12 @@ def test_between_vowels_the_first_stays_and_the_drawn_voice_bar_goes():
     assert np.flatnonzero(voice[4500:])[0] + 4500 == pytest.approx(0.22 * 44100, abs=1.5)
 
 
+def test_a_voice_drawn_as_one_long_fade_has_room_for_aspiration():
+    fading = steady(Av=([0.02, 0.025, 0.4], [0, 16000, 0]))
+    voice = render(Design(fading, (VoiceOnsetTime(2, 0, 0.06),)).stimulus(1), part="voiced").samples
+    assert np.flatnonzero(voice)[0] == pytest.approx(0.08 * 44100, abs=1.5)
+
+
 def test_of_two_bursts_none_is_guessed():
     two = steady(Av=([0.05, 0.06, 0.2, 0.21, 0.3, 0.31], [0, 9000, 9000, 0, 0, 9000]))
     with pytest.raises(SynthError, match="may be at 50 or 300 ms"):
