@@ -60,6 +60,7 @@ class Context:
         def preview(**values: object) -> str:
             document.cancel()
             document.preview(edit(**values))
+            document.proposed.emit()
             return remark(document.sketch)
 
         def accept(**values: object) -> None:
@@ -68,5 +69,6 @@ class Context:
 
         form = Form(self.window, title, entries, accept, about=about, preview=preview)
         form.rejected.connect(document.cancel)
+        form.rejected.connect(document.proposed)
         form.open()
         return form

@@ -26,6 +26,8 @@ class Document(QObject):
     selection_changed = Signal()
     settled = Signal()
     """After an edit, an undo or a new sketch, but not after a preview."""
+    proposed = Signal()
+    """A form previews its result. Unlike in a drag, the lanes may change their range for it."""
     edited = Signal()
     replaced = Signal()
     file_changed = Signal()

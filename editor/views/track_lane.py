@@ -39,6 +39,7 @@ class TrackLane(Lane):
         document = workspace.document
         for signal in (document.changed, document.selection_changed, document.settled):
             signal.connect(self._follow_tracks)
+        document.proposed.connect(self._keep_in_range)
         document.settled.connect(self._keep_in_range)
         document.replaced.connect(self.fit_range)
         workspace.controls.changed.connect(self.redraw)

@@ -36,6 +36,13 @@ def test_the_palette_types_the_lanes_preview_and_ok_is_one_undo_step(ui):
     assert ui.sketch == before
 
 
+def test_the_lanes_make_room_for_a_preview(ui):
+    ui.command("say")
+    ui.form.widgets["pitch"].setText("500")
+    ui.form.refresh()
+    assert ui.lane("F0").high > ui.sketch.tracks["F0"].highest > 500
+
+
 def test_an_unknown_symbol_keeps_the_form_open_until_a_table_has_it(ui, user, tmp_path):
     ui.command("say")
     ui.fill(text="kɒ")
