@@ -26,6 +26,8 @@ __all__ = ["Stop", "likely_burst", "voice_onset", "with_onset_pitch"]
 
 _RAMP = 0.005
 """The voice and the aspiration take this long to come and go, alike in every step."""
+_CLEAR_OF_THE_RAMP = 0.01
+"""Silence before prevoicing, so that the ramp at a file's start does not shorten it."""
 _BURST_LASTS = 0.012
 _VOICE_BAR = 0.4
 """`Av` in the closure, as a share of the vowel's. With only the fundamental left it is about 15 dB down."""
@@ -49,8 +51,9 @@ class Stop:
         burst, lead = self.burst, max(0.0, -self.earliest)
         if not 0 <= burst < sketch.duration:
             raise SynthError(f"the burst must lie within the sketch's {sketch.duration * 1000:g} ms")
-        if lead > burst:  # Every step gets room for the longest prevoicing, so the burst keeps one place.
-            sketch, burst = time_edits.insert(sketch, 0, lead - burst, silent=True), lead
+        # Every step gets room for the longest prevoicing, so the burst keeps one place.
+        if lead and (room := lead + _CLEAR_OF_THE_RAMP) > burst:
+            sketch, burst = time_edits.insert(sketch, 0, room - burst, silent=True), room
         sketch, vowel_end = self._with_room_for_the_vowel(sketch, burst, onset_time)
         onset = burst + onset_time
         if onset + _RAMP >= vowel_end:

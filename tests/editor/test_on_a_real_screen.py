@@ -16,23 +16,13 @@ def drag_f2_up(screen):
     screen.wait_for_title("ka* - FormantSketch")
 
 
-def write_file(screen, keys, dialog, name):
-    screen.do("key", keys)
-    screen.wait_for_title(dialog)
-    screen.do("type", name)
-    screen.do("key", "Return")
-    wait_for((screen.folder / name).exists, name)
-    wait_for(lambda: screen.title().endswith("- FormantSketch"), "the window")
-    return screen.folder / name
-
-
 def test_drag_f2_hear_it_and_save_a_table_and_a_wav(screen):
     program = screen.start_editor()
     drag_f2_up(screen)
     wait_for(lambda: screen.played.exists() and screen.played.stat().st_size > 8 * 4410, "the sound")
     heard = np.fromfile(screen.played, np.float32)[: 2 * 4410 : 2]
-    sketch = load(write_file(screen, "ctrl+shift+t", "Export Table", "mine.txt"))
-    rate, samples = wavfile.read(write_file(screen, "ctrl+e", "Export WAV", "mine.wav"))
+    sketch = load(screen.write_file("ctrl+shift+t", "Export Table", "mine.txt"))
+    rate, samples = wavfile.read(screen.write_file("ctrl+e", "Export WAV", "mine.wav"))
     assert sketch.tracks["F2"].at(0.13) == pytest.approx(1850, abs=150)
     assert sketch.with_tracks(F2=ka().tracks["F2"]) == ka()
     assert np.array_equal(heard, render(sketch).samples)
@@ -47,7 +37,7 @@ def test_drag_f2_hear_it_and_save_a_table_and_a_wav(screen):
 def test_work_is_recovered_after_the_program_is_killed(screen):
     program = screen.start_editor()
     drag_f2_up(screen)
-    work = load(write_file(screen, "ctrl+shift+t", "Export Table", "before.txt"))
+    work = load(screen.write_file("ctrl+shift+t", "Export Table", "before.txt"))
     wait_for(lambda: list(screen.folder.rglob("recovery/*.fsketch")), "the backup")
     program.kill()
     program.wait()
@@ -55,7 +45,7 @@ def test_work_is_recovered_after_the_program_is_killed(screen):
     screen.wait_for_title("FormantSketch")
     screen.do("key", "Return")
     screen.wait_for_title("ka* - FormantSketch")
-    assert load(write_file(screen, "ctrl+s", "Save As", "after.fsketch")) == work != ka()
+    assert load(screen.write_file("ctrl+s", "Save As", "after.fsketch")) == work != ka()
 
 
 def test_quitting_in_the_middle_of_a_long_render_ends_cleanly(screen):

@@ -56,8 +56,8 @@ class Screen:
         self._processes.callback(process.terminate)
         return process
 
-    def start_editor(self, *arguments, program=(sys.executable, "-m", "editor")):
-        process = self.start(*program, *arguments)
+    def start_editor(self, *arguments, program=(sys.executable, "-m", "editor"), **options):
+        process = self.start(*program, *arguments, **options)
         wait_for(lambda: "FormantSketch" in self.title() or process.poll() is not None, "the window")
         assert process.poll() is None, "the program ended at its start"
         return process
@@ -77,6 +77,18 @@ class Screen:
         for x, y in np.linspace(start, end, 5).round().astype(int)[1:]:
             self.do("mousemove", x, y)
         self.do("mouseup", 1)
+
+    def enter(self, text):
+        self.do("type", text)
+        self.do("key", "Return")
+
+    def write_file(self, keys, dialog, name):
+        self.do("key", keys)
+        self.wait_for_title(dialog)
+        self.enter(name)
+        wait_for((self.folder / name).exists, name)
+        wait_for(lambda: self.title().endswith("- FormantSketch"), "the window")
+        return self.folder / name
 
     def pixels(self):
         """Rows, columns and RGB, from the XWD file that Xvfb keeps."""

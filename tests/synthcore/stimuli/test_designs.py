@@ -116,9 +116,9 @@ def test_4_ms_steps_of_voice_onset_time_are_4_ms(base, cutback):
     for step in steps:
         voice = render(step).samples - render(step, part="noise").samples
         onsets.append(1000 * np.flatnonzero(np.abs(voice) > STEP)[0] / step.rate)
-    assert np.array(onsets) - 40 == pytest.approx(np.arange(-40, 81, 4), abs=0.5)
-    assert {marker.time for step in steps for marker in step.markers if marker.name == "burst"} == {0.04}
-    vowels = np.array([step.duration for step in steps]) - np.maximum(onsets, 40) / 1000
+    assert np.array(onsets) - 50 == pytest.approx(np.arange(-40, 81, 4), abs=0.5)
+    assert {marker.time for step in steps for marker in step.markers if marker.name == "burst"} == {0.05}
+    vowels = np.array([step.duration for step in steps]) - np.maximum(onsets, 50) / 1000
     assert np.ptp([step.duration for step in steps] if cutback else vowels) < 0.0005
 
 

@@ -14,11 +14,11 @@ from functools import partial
 from html.parser import HTMLParser
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
-import numpy as np
 import pytest
 
 from synthcore import Design, Experiment, PointValue, export
-from tests.support.screen import missing_programs, virtual_screen, wait_for
+from tests.support.listener import results_in_praat
+from tests.support.screen import missing_programs, virtual_screen
 from tests.support.sketches import steady
 
 LABELS = ("[ba]", "=1+1", "<b>", '"', "é", "a,b", "</script>", "5%_\\")
@@ -85,50 +85,9 @@ def test_labels_stay_text_in_the_manifest_and_the_report(tmp_path):
 )
 def test_praat_runs_the_experiment_to_its_end(folder, tmp_path, needs, task, key, trials, answer):
     needs(missing_programs() + ["praat"] * (not shutil.which("praat")))
-    script = f"""
-        Read from file: "{folder}/praat-{task}.ExperimentMFC"
-        Run
-        beginPause: "Wait"
-        endPause: "Done", 1
-        Extract results
-        Collect to Table
-        Save as tab-separated file: "results.tsv"
-    """
-    (tmp_path / "run.praat").write_text(script, encoding="utf-8")
-    (tmp_path / ".praat-dir").mkdir()
-    (tmp_path / ".praat-dir" / "prefs5").write_text("Audio.outputSoundSystem: ALSA via PortAudio\n")
     with virtual_screen(tmp_path) as screen:
-
-        def window(name):
-            return wait_for(lambda: screen.do("search", "--onlyvisible", "--name", name), name).split()[-1]
-
-        def shows_buttons_after(*action):
-            screen.do(*action, "sleep", 0.3)
-            red, green, blue = np.moveaxis(screen.pixels()[::8, ::8], 2, 0)
-            return ((red > 230) & (green > 220) & (blue < 40)).sum() > 100
-
-        screen.start("praat", "--new-send", "run.praat", stderr=subprocess.DEVNULL)
-        pause, runner = window("Pause"), window(f"praat-{task}")  # Run has read every sound by now.
-        screen.do("windowactivate", "--sync", runner, "mousemove", "--window", runner, 200, 100)
-        wait_for(lambda: shows_buttons_after("click", 1), "the first trial")
-        wait_for(lambda: not any(shows_buttons_after("key", key) for _ in range(3)), "the end")
-        screen.do(
-            "windowactivate",
-            "--sync",
-            pause,
-            "sleep",
-            0.3,
-            "mousemove",
-            "--window",
-            pause,
-            300,
-            40,
-            "click",
-            1,
-        )
-        wait_for((tmp_path / "results.tsv").exists, "the results")
-    results = [line.split("\t") for line in (tmp_path / "results.tsv").read_text().splitlines()[1:]]
-    assert [row[2] for row in results] == [answer] * trials
+        results = results_in_praat(screen, folder / f"praat-{task}.ExperimentMFC", key)
+    assert [given for _, given in results] == [answer] * trials
 
 
 LISTENER = """<script>
