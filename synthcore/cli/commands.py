@@ -9,6 +9,7 @@ from synthcore.cli import describing
 from synthcore.cli.printing import show_progress, tell
 from synthcore.engines import rendering
 from synthcore.formats import contents, files
+from synthcore.model.edits.engines import with_engines
 from synthcore.model.errors import ClippingError
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import amplified
@@ -19,10 +20,17 @@ from synthcore.stimuli.folder import staged
 
 
 def render(
-    source: Path, output: Path, seed: int | None, rate: int | None, part: str | None, gain: float, fit: bool
+    source: Path,
+    output: Path,
+    seed: int | None,
+    rate: int | None,
+    part: str | None,
+    gain: float,
+    fit: bool,
+    **engines: str | None,
 ) -> None:
     """Synthesise a sketch into a 16-bit WAV."""
-    sound = rendering.render(_read(source), seed=seed, rate=rate, part=part)
+    sound = rendering.render(with_engines(_read(source), **engines), seed=seed, rate=rate, part=part)
     try:
         applied_db = files.save_sound(amplified(sound, gain), output, fit=fit)
     except ClippingError as error:
@@ -32,9 +40,9 @@ def render(
         tell(output, (f"a gain of {applied_db:.2f} dB was applied, so that the sound does not clip",))
 
 
-def convert(source: Path, output: Path, bare: bool) -> None:
+def convert(source: Path, output: Path, bare: bool, **engines: str | None) -> None:
     """Write a sketch in the format that OUT's extension names."""
-    tell(output, files.write(_read(source), output, bare=bare))
+    tell(output, files.write(with_engines(_read(source), **engines), output, bare=bare))
 
 
 def info(source: Path, as_json: bool) -> None:
@@ -55,7 +63,7 @@ def continuum(
     level = next((name for name in LEVELS if options.get(name) is not None), "drawn")
     labels = options["labels"] or ((source.stem, other.stem) if source.stem != other.stem else ("A", "B"))
     design = Design(
-        _read(source),
+        with_engines(_read(source), options["voice"], options["noise"]),
         (Morph(options["steps"], _read(other), options["tracks"], options["scale"], options["beyond"]),),
         name="-".join(labels),
         labels=tuple(labels),

@@ -6,7 +6,7 @@ from typing import Any
 from synthcore.engines.rendering import render
 from synthcore.formats.audio import Recording
 from synthcore.formats.contents import Contents
-from synthcore.model.parameters import PARAMETERS
+from synthcore.model.parameters import EVERY_PARAMETER
 from synthcore.model.reference import Contour, PraatObject, Tier
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import decibels, fitting_gain_db
@@ -40,6 +40,8 @@ def _sketch_facts(sketch: Sketch) -> Facts:
         "rate": sketch.rate,
         "timing": sketch.timing,
         "seed": sketch.seed,
+        "voice": sketch.voice,
+        "noise": sketch.noise,
         "peak": round(sound.peak, 6),
         "clips": sound.clips,
         "fitting_gain_db": fitting_gain_db(sound),
@@ -99,6 +101,7 @@ def _sketch_lines(facts: Facts) -> list[str]:
     return [
         f"a {facts['type']} of {facts['duration'] * 1000:.10g} ms",
         f"rate {facts['rate']} Hz, timing {facts['timing']}, seed {facts['seed']}",
+        f"voice {facts['voice']}, noise {facts['noise']}",
         level,
         *([f"traced over {link['sound']} from {link['offset']:g} s"] if link else []),
         *(f"marker {marker['name']!r} at {marker['time'] * 1000:.10g} ms" for marker in facts["markers"]),
@@ -121,6 +124,6 @@ def _track_lines(tracks: Facts) -> list[str]:
     lines = [f"  {'track':<{width}} {'points':>7} {'lowest':>10} {'highest':>10}"] if tracks else []
     for name, track in tracks.items():
         extremes = f"{track['min']:>10g} {track['max']:>10g}" if track["points"] else ""
-        unit = PARAMETERS[name].unit if name in PARAMETERS and extremes else ""
+        unit = EVERY_PARAMETER[name].unit if name in EVERY_PARAMETER and extremes else ""
         lines.append(f"  {name:<{width}} {track['points']:>7} {extremes} {unit}".rstrip())
     return lines

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from synthcore.cli import commands, matching
+from synthcore.cli import commands, matching, voices
 from synthcore.engines.rendering import PARTS
 from synthcore.formats.wav import ENCODINGS
 from synthcore.matching.fitting import DEFAULT_DETAIL
@@ -84,7 +84,9 @@ def _parser() -> argparse.ArgumentParser:
     info = command(commands.info, "FILE", "a file of any kind that FormantSketch reads")
     info.add_argument("--json", dest="as_json", action="store_true", help="print JSON")
     _add_match(command(matching.match, "RECORDING", "one or more sound files", nargs="+"))
-    _add_continuum(command(commands.continuum, "A"))
+    _add_continuum(continuum := command(commands.continuum, "A"))
+    voices.add_engine_options(render, convert, continuum)
+    voices.add_commands(command)
     _add_folder(command(commands.export, "DESIGN", "a .fsdesign file"))
     return parser
 

@@ -9,13 +9,20 @@ import math
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from synthcore.engines.timing import Timing
+from synthcore.model.parameters import FORMANTS
 from synthcore.model.sound import Samples
 from synthcore.model.track import Floats, Indices
+
+_Number = TypeVar("_Number", bound=np.number)
+
+TURN = 2 * np.pi
+COUNT = len(FORMANTS)
 
 WIDTH = 64
 """The most samples in a piece. Longer ones would lose phase precision in single floats."""
@@ -76,13 +83,16 @@ class Pieces:
         first = values[:, 0::2].copy()
         return Line(first, (values[:, 1::2] - first) * (1 / np.maximum(1, self.lengths - 1)))
 
-    def gathered(self, rows: NDArray[np.int16]) -> NDArray[np.int16]:
+    def gathered(self, rows: NDArray[_Number]) -> NDArray[_Number]:
         """Rows with a value for each sample of the span, and `WIDTH` more, laid out in pieces."""
         # Seen as overlapping records, a piece is copied in one go.
         record = np.dtype((np.void, WIDTH * rows.itemsize))
         records = np.ndarray((len(rows), self.stop - self.start), record, rows, strides=rows.strides)
         taken = records[np.arange(len(rows))[:, None], self.firsts - self.start]
         return taken.view(rows.dtype).reshape(len(rows), -1, WIDTH)
+
+    def middles(self, line: Line) -> Floats:
+        return line.first + line.slope * ((self.lengths - 1) / 2)
 
     def scratch(self, name: str, rows: int) -> Samples:
         """Space for `rows` values a sample, good until this thread asks for the same name again."""

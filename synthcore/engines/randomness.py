@@ -30,3 +30,8 @@ def draws(seed: int, streams: int, start: int, stop: int) -> NDArray[np.int16]:
         generator.advance(_JUMP - words)
     numbers.flags.writeable = False
     return numbers
+
+
+def draws_for(purpose: str, seed: int, streams: int, start: int, stop: int) -> NDArray[np.int16]:
+    """Like `draws`, but unrelated to those for any other purpose. Its name lies above the seed's bits."""
+    return draws(seed + (int.from_bytes(purpose.encode(), "little") << 64), streams, start, stop)

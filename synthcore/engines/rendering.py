@@ -1,16 +1,23 @@
 """The entry point of synthesis."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 
+from synthcore.engines.glottis import Glottis
+from synthcore.engines.pieces import spans
 from synthcore.engines.resampling import resampled
-from synthcore.engines.sinusoids import synthesise
+from synthcore.engines.span import Component, Span
+from synthcore.engines.timing import timing_of
+from synthcore.model.engines import tracks_of
 from synthcore.model.errors import SynthError, quoted
 from synthcore.model.limits import checked_rate
 from synthcore.model.sketch import Sketch
-from synthcore.model.sound import Sound
+from synthcore.model.sound import Samples, Sound
 
 PARTS = ("voiced", "noise")
 
@@ -40,3 +47,23 @@ def render_in_steps(sketch: Sketch, part: str | None, between: Callable[[], None
         done += len(block)
         between()
     return Sound(samples, sketch.rate)
+
+
+def synthesise(sketch: Sketch, *, voiced: bool, noise: bool) -> Iterator[Samples]:
+    """y(t) = yv(t) + yn(t), in consecutive blocks."""
+    voice, timing = _engine("voices", sketch.voice), timing_of(sketch)
+    components: list[Component | None] = [
+        voice.component(sketch) if voiced and sketch.tracks["Av"].highest > 0 else None,
+        _engine("noises", sketch.noise).component(sketch) if noise else None,
+    ]
+    glottis = Glottis(voice.PULSE, tracks_of(sketch.voice, sketch.noise), timing)
+    for pieces in spans(timing, sketch.rate, sketch.sample_count):
+        span, signal = Span(sketch, pieces, glottis), np.zeros(pieces.in_use.shape, dtype=np.float32)
+        for component in filter(None, components):
+            signal += component(span)
+        yield signal[pieces.in_use]
+
+
+@cache
+def _engine(kind: str, name: str) -> ModuleType:
+    return import_module(f"synthcore.engines.{kind}.{name}")

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from synthcore.engines import unsteadiness
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import TICKS_PER_SECOND, Floats, Indices, Track, on_tick
 
@@ -13,6 +14,8 @@ from synthcore.model.track import TICKS_PER_SECOND, Floats, Indices, Track, on_t
 class Timing(Protocol):
     starts: Floats
     """The real-valued start of each period in seconds, from 0."""
+    strengths: Floats | None
+    """What shimmer multiplies each period's amplitude by; None without shimmer."""
 
     def corners(self, start: float, end: float) -> Floats:
         """The times from `start` up to `end` at which a period starts, or a value may bend or jump."""
@@ -43,9 +46,15 @@ class PaperTiming:
     _HELD = ("Av", "F0")
 
     def __init__(self, sketch: Sketch) -> None:
-        self._tracks = sketch.tracks
-        self._edges = _edges_by_reciprocal(sketch.tracks["F0"], sketch.duration)
+        self._tracks = unsteadiness.with_flutter(sketch)
+        self._edges = _edges_by_reciprocal(self._tracks["F0"], sketch.duration)
+        self._stretches: Floats | None = None
+        if "Jit" in sketch.tracks:
+            lengths = np.diff(self._edges)
+            self._edges = on_tick(unsteadiness.jittered(self._edges, self._edges[:-1], sketch))
+            self._stretches = np.diff(self._edges) / lengths
         self.starts = self._edges[:-1]
+        self.strengths = unsteadiness.shimmer(self.starts, sketch)
 
     def corners(self, start: float, end: float) -> Floats:
         return _within(self.starts, start, end)
@@ -57,7 +66,7 @@ class PaperTiming:
         change = (last - first) * np.array([[name not in self._HELD] for name in names])
         local = periods - periods[0]
         values: Floats = first.take(local, axis=1) + change.take(local, axis=1) * self.elapsed(times, periods)
-        return values
+        return _with_stretched_f0(values, names, periods, self._stretches)
 
     def elapsed(self, times: Floats, periods: Indices) -> Floats:
         start = self._edges[periods]
@@ -85,8 +94,8 @@ class ExactTiming:
     """Every track is read at every sample, and the period clock restarts at each voice onset."""
 
     def __init__(self, sketch: Sketch) -> None:
-        self._tracks = sketch.tracks
-        self._clock = _Clock(sketch.tracks["F0"])
+        self._tracks = unsteadiness.with_flutter(sketch)
+        self._clock = _Clock(self._tracks["F0"])
         onsets = voice_onsets(sketch.tracks["Av"])
         cycles = self._clock.cycles_at(np.concatenate([onsets, [sketch.duration]]))
         counts = np.maximum(1, np.ceil(cycles[1:] - cycles[:-1] - 1e-9).astype(np.intp))
@@ -94,18 +103,43 @@ class ExactTiming:
         whole_periods = np.arange(firsts[-1] + counts[-1]) - firsts.repeat(counts)
         self._cycles_at_starts = cycles[:-1].repeat(counts) + whole_periods
         self.starts = on_tick(self._clock.time_of(self._cycles_at_starts))
+        self._stretches: Floats | None = None
+        if "Jit" in sketch.tracks:
+            self._add_jitter(sketch, firsts)
         self.starts[firsts] = onsets
-        self._corners = np.concatenate([self.starts, *(track.times for track in sketch.tracks.values())])
+        self.strengths = unsteadiness.shimmer(self.starts, sketch)
+        self._corners = np.concatenate([self.starts, *(track.times for track in self._tracks.values())])
         self._corners.sort()
+
+    def _add_jitter(self, sketch: Sketch, onsets: Indices) -> None:
+        """The periods that start at a voice onset stay where they are."""
+        steady = np.append(self._cycles_at_starts, self._cycles_at_starts[-1] + 1)
+        moved = unsteadiness.jittered(steady, self.starts, sketch)
+        moved[onsets] = steady[onsets]
+        lengths = np.diff(steady)
+        self._stretches = np.divide(np.diff(moved), lengths, out=np.ones_like(lengths), where=lengths > 1e-6)
+        self._cycles_at_starts = moved[:-1]
+        self.starts = on_tick(self._clock.time_of(self._cycles_at_starts))
 
     def corners(self, start: float, end: float) -> Floats:
         return _within(self._corners, start, end)
 
     def read(self, names: tuple[str, ...], times: Floats, periods: Indices) -> Floats:
-        return np.array([self._tracks[name].at(times) for name in names])
+        values = np.array([self._tracks[name].at(times) for name in names])
+        return _with_stretched_f0(values, names, periods, self._stretches)
 
     def elapsed(self, times: Floats, periods: Indices) -> Floats:
-        return np.asarray(self._clock.cycles_at(times) - self._cycles_at_starts[periods])
+        cycles = np.asarray(self._clock.cycles_at(times) - self._cycles_at_starts[periods])
+        return cycles if self._stretches is None else cycles / self._stretches[periods]
+
+
+def _with_stretched_f0(
+    values: Floats, names: tuple[str, ...], periods: Indices, stretches: Floats | None
+) -> Floats:
+    """A period that jitter has made longer has a lower F0."""
+    if stretches is not None and "F0" in names:
+        values[names.index("F0")] /= stretches[periods]
+    return values
 
 
 def voice_onsets(voicing: Track) -> Floats:

@@ -6,9 +6,10 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any, TypeGuard
 
+from synthcore.model.engines import USUAL
 from synthcore.model.errors import FileError, SynthError, quoted
 from synthcore.model.limits import MAX_POINTS
-from synthcore.model.parameters import PARAMETERS, parameter_named
+from synthcore.model.parameters import OPTIONAL, PARAMETERS, parameter_named
 from synthcore.model.reference import AnalysisSettings, Link
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.track import Track
@@ -27,6 +28,7 @@ def to_text(sketch: Sketch, folder: Path) -> str:
     Links are written relative to `folder`, the file's own.
     """
     head = {"format": FORMAT, "version": VERSION} | {name: getattr(sketch, name) for name in _SETTINGS}
+    head |= {name: getattr(sketch, name) for name in USUAL if getattr(sketch, name) != USUAL[name]}
     head |= {"recording": _link_entries(sketch.recording, folder)} if sketch.recording else {}
     markers = [as_json({"time": marker.time, "name": marker.name}) for marker in sketch.markers]
     tracks = [
@@ -71,16 +73,16 @@ def from_text(text: str, folder: Path) -> Sketch:
 
 def from_content(content: Any, folder: Path) -> Sketch:
     content = versioned(content, FORMAT, VERSION, "sketch")
-    check_entries(content, "the sketch", _REQUIRED, optional=("markers", "recording"))
+    check_entries(content, "the sketch", _REQUIRED, optional=("markers", "recording", *USUAL))
     tracks = content["tracks"]
     for name in tracks if isinstance(tracks, dict) else ():
         parameter_named(name)
-    check_entries(tracks, '"tracks"', tuple(PARAMETERS))
+    check_entries(tracks, '"tracks"', tuple(PARAMETERS), tuple(OPTIONAL))
     return Sketch(
         tracks={name: _track(name, points) for name, points in tracks.items()},
         markers=_markers(content.get("markers", [])),
         recording=_link(content["recording"], folder) if "recording" in content else None,
-        **{name: content[name] for name in _SETTINGS},
+        **{name: content[name] for name in (*_SETTINGS, *USUAL) if name in content},
     )
 
 

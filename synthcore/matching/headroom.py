@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from synthcore.engines.sinusoids import synthesise
+from synthcore.engines.rendering import synthesise
 from synthcore.matching.frames import STEP, blocks, running_maximum
 from synthcore.matching.rows import ALL_SHARES, AN, AV, NAMES
 from synthcore.model.sketch import Sketch

@@ -10,13 +10,15 @@ from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sound import Sound
 from synthcore.model.track import Floats, Mask
 
-_ANY_VOICE_HZ = (60.0, 700.0)
+ANY_VOICE_HZ = (60.0, 700.0)
 """From a low man's voice to a calling child's."""
 _HIGHEST_HZ = 900.0
 _RATE = 16_000
 """Higher rates cost time and tell nothing more of the pitch."""
 _SILENCE = 0.02
 """Of the peak amplitude. Praat's own 0.03 loses the voicing in a stop's closure."""
+_OCTAVE_COST = 0.01
+"""Praat's own. More favours the higher of two candidates."""
 _RUMBLE = (0.5, 1.0)
 """Sound fades in between these parts of the pitch floor. Rumble would make any hiss on it look periodic."""
 _BLOCK = 2000
@@ -37,33 +39,39 @@ class Pitch:
     """The part of a voiced frame's power that repeats from period to period."""
 
 
-def measure_pitch(sound: Sound, times: Floats, range_hz: tuple[float, float] | None) -> Pitch:
-    hz, strength = _track(sound, times, range_hz or _range_of_voice(sound, times))
+def measure_pitch(
+    sound: Sound, times: Floats, range_hz: tuple[float, float] | None, octave_cost: float = _OCTAVE_COST
+) -> Pitch:
+    hz, strength = _track(sound, times, range_hz or _range_of_voice(sound, times, octave_cost), octave_cost)
     voiced = hz > 0
     if not voiced.any():
         return Pitch(np.full(len(times), float(PARAMETERS["F0"].default)), voiced, strength)
     return Pitch(np.interp(times, times[voiced], hz[voiced]), voiced, strength)
 
 
-def _range_of_voice(sound: Sound, times: Floats) -> tuple[float, float]:
+def _range_of_voice(sound: Sound, times: Floats, octave_cost: float) -> tuple[float, float]:
     """A range around the quartiles of a first pass, which keeps out octave errors and whistling noise."""
-    hz, _ = _track(sound, times, _ANY_VOICE_HZ, step=3 * STEP)
+    hz, _ = _track(sound, times, ANY_VOICE_HZ, octave_cost, step=3 * STEP)
     if not len(hz := np.sort(hz[hz > 0])):
-        return _ANY_VOICE_HZ
+        return ANY_VOICE_HZ
     low, high = hz[[len(hz) // 4, 3 * len(hz) // 4]] * _AROUND_QUARTILES
-    return float(np.clip(low, _ANY_VOICE_HZ[0], _ALWAYS_HZ[0])), float(
+    return float(np.clip(low, ANY_VOICE_HZ[0], _ALWAYS_HZ[0])), float(
         np.clip(high, _ALWAYS_HZ[1], _HIGHEST_HZ)
     )
 
 
-def _track(sound: Sound, times: Floats, range_hz: tuple[float, float], step: float = STEP) -> Floats:
+def _track(
+    sound: Sound, times: Floats, range_hz: tuple[float, float], octave_cost: float, step: float = STEP
+) -> Floats:
     """Two rows: F0, which is 0 without voicing, and the strength of the autocorrelation."""
     return np.hstack(
-        [_track_block(sound, times[part], range_hz, step) for part in blocks(len(times), _BLOCK)]
+        [_track_block(sound, times[part], range_hz, octave_cost, step) for part in blocks(len(times), _BLOCK)]
     )
 
 
-def _track_block(sound: Sound, times: Floats, range_hz: tuple[float, float], step: float) -> Floats:
+def _track_block(
+    sound: Sound, times: Floats, range_hz: tuple[float, float], octave_cost: float, step: float
+) -> Floats:
     # Slow to import, and only matching needs it. It comes without types.
     import parselmouth
 
@@ -75,6 +83,7 @@ def _track_block(sound: Sound, times: Floats, range_hz: tuple[float, float], ste
         time_step=step,
         pitch_floor=range_hz[0],
         pitch_ceiling=range_hz[1],
+        octave_cost=octave_cost,
         silence_threshold=_SILENCE * sound.peak / peak,  # Praat knows only this block's peak.
     )
     found = pitch.selected_array

@@ -13,6 +13,7 @@ from synthcore.matching.fitting import DEFAULT_DETAIL, Estimate, estimates
 from synthcore.model.edits import time as time_edits
 from synthcore.model.errors import FileError, SynthError, SynthWarning
 from synthcore.model.limits import MAX_DURATION, MIN_DURATION
+from synthcore.model.parameters import PARAMETERS
 from synthcore.model.reference import AnalysisSettings, Link
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Sound
@@ -68,12 +69,18 @@ def match_part(recording: Recording, part: tuple[float, float], link: Link, deta
 def estimates_within(
     sketch: Sketch, span: tuple[float, float], sound: Sound, detail: float, fixed: frozenset[str]
 ) -> Iterator[Estimate]:
-    """The whole sketch, with a stretch of it fitted to the `sound` that lies there."""
-    if fixed >= sketch.tracks.keys():
+    """The whole sketch, with a stretch of it fitted to the `sound` that lies there.
+
+    The 17 shared tracks are fitted. The noise's own follow them there, and other optional tracks stay.
+    """
+    if fixed >= PARAMETERS.keys():
         raise SynthError("every track is locked, so there is nothing to match")
     analysis = sketch.recording.analysis if sketch.recording else AnalysisSettings()
-    for estimate in _estimates(sound, detail, analysis, time_edits.crop(sketch, *span), fixed):
-        tracks = {name: track for name, track in estimate.sketch.tracks.items() if name not in fixed}
+    sources = {name: name if name in PARAMETERS else PARAMETERS[name].shared for name in sketch.tracks}
+    sources = {name: source for name, source in sources.items() if source and name not in fixed}
+    like = time_edits.crop(sketch, *span)
+    for estimate in _estimates(sound, detail, analysis, like, fixed.intersection(PARAMETERS)):
+        tracks = {name: estimate.sketch.tracks[source] for name, source in sources.items()}
         yield replace(estimate, sketch=time_edits.overwrite(sketch, tracks, *span))
 
 
@@ -85,15 +92,20 @@ def _estimates(
     fixed: frozenset[str] = frozenset(),
 ) -> Iterator[Estimate]:
     """Settings that the user has left alone are chosen for the voice."""
-    pitch_range, usual = (analysis.pitch_floor, analysis.pitch_ceiling), AnalysisSettings()
     return estimates(
         sound,
         detail=detail,
         like=like,
         fixed=fixed,
         formant_ceiling=analysis.formant_ceiling,
-        pitch_range=None if pitch_range == (usual.pitch_floor, usual.pitch_ceiling) else pitch_range,
+        pitch_range=chosen_pitch_range(analysis),
     )
+
+
+def chosen_pitch_range(analysis: AnalysisSettings) -> tuple[float, float] | None:
+    """None if the user has left it alone."""
+    pitch_range, usual = (analysis.pitch_floor, analysis.pitch_ceiling), AnalysisSettings()
+    return None if pitch_range == (usual.pitch_floor, usual.pitch_ceiling) else pitch_range
 
 
 def warm_up() -> None:

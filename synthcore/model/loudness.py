@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from synthcore.model.parameters import FORMANTS, FULL_SCALE, share_of
+from synthcore.model.parameters import FORMANTS, FULL_SCALE, NOISE_SHARES, share_of
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import Floats
 
@@ -20,6 +20,11 @@ def level_of(amplitude: Floats) -> Floats:
     return np.asarray(20 * np.log10(np.maximum(amplitude / (THRESHOLD * FULL_SCALE), 1)))
 
 
+def envelope_power(steady: Floats) -> Floats:
+    """The pulse envelope's mean square: it is 1 in its steady part, and a third in its rise and decay."""
+    return (1 + 2 * steady) / 3
+
+
 def gains(sketch: Sketch, times: Floats) -> dict[str, Floats]:
     """The root mean square that one unit of `Av`, and one of `An`, gives at each time.
 
@@ -27,9 +32,9 @@ def gains(sketch: Sketch, times: Floats) -> dict[str, Floats]:
     """
     tracks = sketch.tracks
     formants = np.sum([tracks[share_of(name)].at(times) ** 2 for name in FORMANTS], axis=0) / 2
-    # The envelope's mean square is 1 in its steady part, and a third in its rise and decay.
-    envelope = (1 + 2 * tracks["Vs"].at(times)) / 3
-    return {"Av": np.sqrt((formants + tracks["aF0"].at(times) ** 2 / 2) * envelope), "An": np.sqrt(formants)}
+    noise = np.sum([tracks[sketch.serving(name)].at(times) ** 2 for name in NOISE_SHARES], axis=0) / 2
+    envelope = envelope_power(tracks["Vs"].at(times))
+    return {"Av": np.sqrt((formants + tracks["aF0"].at(times) ** 2 / 2) * envelope), "An": np.sqrt(noise)}
 
 
 def intensity_db(sketch: Sketch, times: Floats) -> Floats:

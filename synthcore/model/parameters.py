@@ -1,7 +1,7 @@
 """The one declaration of each parameter. Table columns, lanes, the inspector and validation follow it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from synthcore.model.errors import SynthError, quoted
 
@@ -24,6 +24,8 @@ class Parameter:
     """The precision worth drawing or showing. Files and typed values may have more."""
     hint: str = ""
     """The likely mistake behind a value above the maximum."""
+    shared: str = ""
+    """The track that serves while this optional one is absent."""
 
     def refusal(self, value: float) -> str:
         """Why a value outside the range cannot be used."""
@@ -98,14 +100,93 @@ _DECLARED = (
     *_formant(5, "Adds brightness, and can carry a sibilant's peak.", 4500, 0.02),
 )
 
-PARAMETERS = {parameter.name: parameter for parameter in _DECLARED}
+
+def _bandwidth(number: int, default: float) -> Parameter:
+    explanation = f"How wide the voice's F{number} is at -3 dB. A wider formant dies away sooner."
+    return Parameter(
+        f"B{number}", f"Bandwidth {number}", explanation, "Hz", "bandwidth", default, 3000, 10, decimals=0
+    )
+
+
+def _fraction(
+    name: str, title: str, explanation: str, group: str, default: float, bounds: tuple[float, float]
+) -> Parameter:
+    return Parameter(name, title, explanation, "", group, default, bounds[1], bounds[0], hint=_FRACTION)
+
+
+def _of_the_noise(name: str, title: str, shared: str, group: str) -> tuple[Parameter, ...]:
+    """One for each formant, whose number fills the braces."""
+    declared = {parameter.name: parameter for parameter in _DECLARED}
+    return tuple(
+        replace(
+            declared[shared.format(number)],
+            name=name.format(number),
+            title=title.format(number),
+            explanation=f"It takes the place of {shared.format(number)} in formant {number} of the noise.",
+            group=group,
+            shared=shared.format(number),
+        )
+        for number in range(1, 6)
+    )
+
+
+# `model/engines.py` says which engines read these. The ranges of Rd and flutter are the PureData report's.
+# fmt: off
+_OPTIONAL = (
+    Parameter("Rd", "LF pulse shape", "From pressed (0.3) through modal (1) to breathy (2.7).",
+              "", "quality", 1.0, 2.7, 0.3, decimals=2),
+    _fraction("Oq", "Open quotient", "The part of each period from the glottis's opening to its closure.",
+              "pulse", 0.6, (0.2, 0.95)),
+    _fraction("Ret", "Return phase", "The part of each period in which the flow dies away. Longer is duller.",
+              "pulse", 0.1, (0.01, 0.5)),
+    _fraction("Skew", "Pulse skew", "The part of the open phase in which the flow rises. More is brighter.",
+              "pulse", 0.7, (0.5, 0.95)),
+    *(_bandwidth(number, hz) for number, hz in enumerate((60, 90, 150, 200, 250), 1)),
+    _fraction("Flut", "Flutter", "A slow wavering of the pitch. At a natural 0.25 it strays by up to 1.5%.",
+              "unsteadiness", 0, (0, 1)),
+    _fraction("Jit", "Jitter", "How much neighbouring periods differ in length, on average.",
+              "unsteadiness", 0, (0, 0.25)),
+    _fraction("Shim", "Shimmer", "How much neighbouring periods differ in amplitude, on average.",
+              "unsteadiness", 0, (0, 0.5)),
+    _fraction("Ah", "Aspiration", "Breath through the voice's own formants, as a fraction of Av.",
+              "texture", 0, (0, 4)),
+    _fraction("Mod", "Noise modulation", "How strongly the noise follows the pitch period during voicing.",
+              "texture", 0.5, (0, 1)),
+    Parameter("Dens", "Waveform density", "Waveforms a second in each formant: few crackle, many hiss.",
+              "Hz", "density", 2000, 20_000, 10, decimals=0),
+    *_of_the_noise("Pn{}", "Phase distortion of formant {}", "Pn", "distortion"),
+    *_of_the_noise("Fn{}", "Noise formant {}", "F{}", "formant"),
+    *_of_the_noise("aFn{}", "Amplitude of noise formant {}", "aF{}", "noise share"),
+)
+# fmt: on
+
+OPTIONAL = {parameter.name: parameter for parameter in _OPTIONAL}
+
+
+class _Table1(dict[str, Parameter]):
+    def __missing__(self, name: str) -> Parameter:
+        return OPTIONAL[name]
+
+
+PARAMETERS = _Table1({parameter.name: parameter for parameter in _DECLARED})
+"""It lists the 17 tracks that every sketch has. Looking a name up finds the optional ones too."""
+EVERY_PARAMETER = {**PARAMETERS, **OPTIONAL}
 
 
 def in_group(group: str) -> tuple[str, ...]:
     return tuple(name for name, parameter in PARAMETERS.items() if parameter.group == group)
 
 
+def optional_in_group(group: str) -> tuple[str, ...]:
+    return tuple(name for name, parameter in OPTIONAL.items() if parameter.group == group)
+
+
 FORMANTS = in_group("formant")
+BANDWIDTHS = optional_in_group("bandwidth")
+NOISE_FORMANTS = optional_in_group("formant")
+NOISE_SHARES = optional_in_group("noise share")
+NOISE_WIDTHS = optional_in_group("distortion")
+EVERY_FORMANT = (*FORMANTS, *NOISE_FORMANTS)
 
 
 def share_of(frequency: str) -> str:
@@ -114,8 +195,8 @@ def share_of(frequency: str) -> str:
 
 
 def parameter_named(name: str) -> Parameter:
-    if name not in PARAMETERS:
-        raise SynthError(f"there is no track {quoted(name)}; the tracks are {' '.join(PARAMETERS)}")
+    if name not in EVERY_PARAMETER:
+        raise SynthError(f"there is no track {quoted(name)}; the tracks are {' '.join(EVERY_PARAMETER)}")
     return PARAMETERS[name]
 
 

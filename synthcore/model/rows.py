@@ -1,11 +1,11 @@
 """Tracks side by side, a row at each time where any of them has a point, and the rules between them."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from synthcore.model.parameters import FORMANTS, share_of
+from synthcore.model.parameters import EVERY_FORMANT, FORMANTS, NOISE_FORMANTS, share_of
 from synthcore.model.track import Floats, Indices, Mask, Track
 
 ENVELOPE_SLACK = 1e-6
@@ -47,21 +47,31 @@ def envelope_conflict(columns: Mapping[str, Floats]) -> Conflict | None:
     return Conflict(row, "Vs", f"Vr + Vs is {total[row]:.7g}, but together they must be at most 1")
 
 
+def paths_to_the_ear(formant: str, present: Container[str]) -> list[tuple[str, str]]:
+    """Each level and relative amplitude through which a formant's frequency can be heard."""
+    number = EVERY_FORMANT.index(formant) % len(FORMANTS)
+    shared, own = FORMANTS[number], NOISE_FORMANTS[number]
+    in_noise = ("An", share_of(own if share_of(own) in present else shared))
+    if formant == own:
+        return [in_noise]
+    return [("Av", share_of(shared)), *([] if own in present else [in_noise])]
+
+
 def aliasing_conflict(times: Floats, columns: Mapping[str, Floats], rate: int) -> Conflict | None:
     """The first row, if any, from or into which a formant sounds at or above half the rate."""
 
     def in_segment(true_in_row: Mask) -> Mask:
         return true_in_row[:-1] | true_in_row[1:]
 
-    audible = in_segment(columns["Av"] + columns["An"] > 0) & (np.diff(times) > 0)
-    for name in (name for name in FORMANTS if name in columns):
-        sounding = audible & in_segment(columns[share_of(name)] > 0)
+    too_high = (name for name in EVERY_FORMANT if name in columns and columns[name].max() >= rate / 2)
+    for name, level, share in ((n, *path) for n in too_high for path in paths_to_the_ear(n, columns)):
+        sounding = in_segment(columns[level] > 0) & in_segment(columns[share] > 0) & (np.diff(times) > 0)
         aliased = (columns[name] >= rate / 2) & (np.append(sounding, False) | np.append(False, sounding))
         if aliased.any():
             row = int(aliased.argmax())
             problem = (
                 f"{name} sounds at {columns[name][row]:g} Hz, but must stay below {rate / 2:g} Hz, half the "
-                f"sample rate; lower it, set {share_of(name)} to 0 around it, or raise the rate"
+                f"sample rate; lower it, set {share} to 0 around it, or raise the rate"
             )
             return Conflict(row, name, problem)
     return None

@@ -1,11 +1,12 @@
 """A sketch: the tracks and the few settings that make one sound."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from synthcore.model import limits, rows
+from synthcore.model.engines import USUAL, checked_engine, tracks_of
 from synthcore.model.errors import SynthError, quoted
-from synthcore.model.parameters import FORMANTS, PARAMETERS, parameter_named, share_of
+from synthcore.model.parameters import EVERY_FORMANT, EVERY_PARAMETER, PARAMETERS, parameter_named
 from synthcore.model.reference import Link
 from synthcore.model.track import Track, on_tick
 
@@ -27,6 +28,11 @@ class Marker:
         object.__setattr__(self, "time", float(on_tick(self.time)))
 
 
+class _Absent(SynthError, KeyError):
+    def __str__(self) -> str:
+        return f"the sketch has no track {quoted(self.args[0])}"
+
+
 class _Tracks(Mapping[str, Track]):
     """A mapping that cannot be changed and, unlike a mapping proxy, can be copied and pickled."""
 
@@ -34,7 +40,13 @@ class _Tracks(Mapping[str, Track]):
         self._tracks = tracks
 
     def __getitem__(self, name: str) -> Track:
-        return self._tracks[name]
+        try:
+            return self._tracks[name]
+        except KeyError:
+            raise _Absent(name) from None
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._tracks
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._tracks)
@@ -54,6 +66,7 @@ class Sketch:
     """Immutable, and valid once made. A track that is not given is constant at its default.
 
     `duration` is in seconds and `rate` in Hz. `timing` is "exact" or "paper", and `seed` fixes the noise.
+    `voice` and `noise` name its engines, which may read further tracks.
     """
 
     duration: float
@@ -61,17 +74,20 @@ class Sketch:
     rate: int = field(default=44_100, kw_only=True)
     timing: str = field(default="exact", kw_only=True)
     seed: int = field(default=0, kw_only=True)
+    voice: str = field(default=USUAL["voice"], kw_only=True)
+    noise: str = field(default=USUAL["noise"], kw_only=True)
     markers: tuple[Marker, ...] = field(default=(), kw_only=True)
     recording: Link | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         duration = float(on_tick(limits.checked_duration(self.duration)))
+        needed = tracks_of(checked_engine("voice", self.voice), checked_engine("noise", self.noise))
         settled = {
             "duration": duration,
             "rate": limits.checked_rate(self.rate),
             "timing": checked_timing(self.timing),
             "seed": limits.checked_seed(self.seed),
-            "tracks": _completed(self.tracks, duration),
+            "tracks": _completed(self.tracks, needed, duration),
             "markers": _sorted_markers(self.markers, duration),
         }
         for name, value in settled.items():
@@ -86,6 +102,10 @@ class Sketch:
     @property
     def sample_count(self) -> int:
         return round(self.duration * self.rate)
+
+    def serving(self, name: str) -> str:
+        """The track's name or, where it is absent, that of the shared track which serves for it."""
+        return name if name in self.tracks else PARAMETERS[name].shared
 
     def with_tracks(self, **tracks: Track) -> "Sketch":
         """A copy with some tracks replaced: `sketch.with_tracks(F2=Track([0, 0.05], [900, 1240]))`."""
@@ -106,13 +126,19 @@ def neutral_vowel(duration: float = 0.4) -> Sketch:
     return Sketch(duration, {"Av": voicing, "F0": Track([0, duration], [125, 100])})
 
 
-def _completed(tracks: Mapping[str, Track], duration: float) -> _Tracks:
+def default_track(name: str, duration: float) -> Track:
+    return Track([0, duration], [PARAMETERS[name].default] * 2)
+
+
+def _completed(tracks: Mapping[str, Track], needed: Iterable[str], duration: float) -> _Tracks:
     for name, track in tracks.items():
         _check_track(name, track, duration)
+    names = {*PARAMETERS, *needed, *tracks}
     return _Tracks(
         {
-            name: tracks[name] if name in tracks else Track([0, duration], [parameter.default] * 2)
-            for name, parameter in PARAMETERS.items()
+            name: tracks[name] if name in tracks else default_track(name, duration)
+            for name in EVERY_PARAMETER
+            if name in names
         }
     )
 
@@ -141,10 +167,11 @@ def _sorted_markers(markers: tuple[Marker, ...], duration: float) -> tuple[Marke
 
 def _check_between_tracks(sketch: Sketch) -> None:
     tracks = sketch.tracks
-    too_high = [name for name in FORMANTS if tracks[name].highest >= sketch.rate / 2]
+    too_high = [name for name in EVERY_FORMANT if name in tracks and tracks[name].highest >= sketch.rate / 2]
     if not too_high and tracks["Vr"].highest + tracks["Vs"].highest <= 1:
         return
-    names = ["Vr", "Vs", "Av", "An", *too_high, *map(share_of, too_high)]
+    paths = [path for name in too_high for path in rows.paths_to_the_ear(name, tracks)]
+    names = {"Vr", "Vs", "Av", "An", *too_high}.union(*paths, tracks.keys() & EVERY_FORMANT)
     times = rows.row_times(*(tracks[name] for name in names), ends=(0.0, sketch.duration))
     columns = {name: rows.column(tracks[name], times) for name in names}
     if conflict := rows.envelope_conflict(columns) or rows.aliasing_conflict(times, columns, sketch.rate):

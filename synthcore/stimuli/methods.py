@@ -1,6 +1,8 @@
 """The facts of a set, as a paragraph for a methods section."""
 
 from synthcore.formats.wav import ENCODINGS
+from synthcore.model.engines import NOISES, USUAL, VOICES
+from synthcore.model.sketch import Sketch
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.finishing import TRIGGER_SECONDS
 
@@ -29,7 +31,7 @@ def paragraph(design: Design, durations: tuple[float, float]) -> str:
     )
     sentences = [
         f"{design.count} stimuli of {length} ms were made with FormantSketch {version('formantsketch')} by "
-        f"formant-sinusoid synthesis (Hertrich and Ackermann) at {sketch.rate} Hz, with the parameters "
+        f"{_synthesis(sketch)} at {sketch.rate} Hz, with the parameters "
         f"{_TIMINGS[sketch.timing]}.",
         *(dimension.describe() for dimension in design.dimensions),
         crossed,
@@ -45,3 +47,9 @@ def paragraph(design: Design, durations: tuple[float, float]) -> str:
         * (audio.trigger is not None),
     ]
     return " ".join(filter(None, sentences))
+
+
+def _synthesis(sketch: Sketch) -> str:
+    if {"voice": sketch.voice, "noise": sketch.noise} == USUAL:
+        return "formant-sinusoid synthesis (Hertrich and Ackermann)"
+    return f"synthesis with {VOICES[sketch.voice].method} for the voice, and {NOISES[sketch.noise].method},"

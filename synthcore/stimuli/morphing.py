@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from synthcore.model import rows
+from synthcore.model.edits.engines import with_optional
 from synthcore.model.edits.time import warp
 from synthcore.model.edits.whole import change_rate
 from synthcore.model.errors import SynthError
@@ -17,9 +18,14 @@ from synthcore.stimuli.scales import between
 
 
 def morph(first: Sketch, last: Sketch, share: float, names: Collection[str] | None, scale: str) -> Sketch:
-    """With `names`, only those tracks move, and the duration and markers stay the first sketch's."""
+    """With `names`, only those tracks move, and the duration and markers stay the first sketch's.
+
+    The engines are always the first sketch's. A track that one sketch lacks has its default there.
+    """
     if last.rate != first.rate:
         last = change_rate(last, first.rate)
+    every = {*first.tracks, *last.tracks, *(names or ())}
+    first, last = with_optional(first, every), with_optional(last, every)
     anchors = _anchors(first, last)
     target = anchors[0] if names else between(*anchors, share).tolist()
     if (np.diff(target) <= 0).any():
@@ -29,7 +35,7 @@ def morph(first: Sketch, last: Sketch, share: float, names: Collection[str] | No
         for sketch, own in zip((first, last), anchors, strict=True)
     )
     tracks = {}
-    for name in names or PARAMETERS:
+    for name in names or first.tracks:
         on_scale = scale if PARAMETERS[name].unit == "Hz" else "hz"
         if len(first.tracks[name]) != len(last.tracks[name]):
             tracks[name] = _aligned(first_there.tracks[name], last_there.tracks[name], share, on_scale)

@@ -5,12 +5,14 @@ import statistics
 import timeit
 import tracemalloc
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import parselmouth
 from parselmouth.praat import call
 
 from synthcore import Sketch, Track, render
+from synthcore.model.engines import ENGINES, USUAL
 
 RATE = 44_100
 POINTS_A_SECOND = 10
@@ -75,6 +77,19 @@ def compare(duration, turns, calls):
     return medians_ms(jobs, turns, calls)
 
 
+def compare_engines(duration, turns, calls):
+    """Each other engine with the usual partner, and the slowest voice with each other noise."""
+    sketch = moving_sketch(duration)
+    grid = klatt_grid(sketch)
+    choices = [
+        {setting: name} for setting, names in ENGINES.items() for name in names if name != USUAL[setting]
+    ]
+    choices += [{"voice": "lf"} | choice for choice in choices if "noise" in choice]
+    jobs = {" + ".join(choice.values()): partial(render, replace(sketch, **choice)) for choice in choices}
+    ms = medians_ms({"Praat": lambda: call(grid, "To Sound")} | jobs, turns, calls)
+    return {name: ms["Praat"] / ms[name] for name in jobs}
+
+
 def megabytes_beyond_output(sketch):
     tracemalloc.start()
     sound = render(sketch)
@@ -92,6 +107,10 @@ def main():
         ours = "; ".join(f"{name} {taken:.2f} ms ({praat / taken:.1f}x)" for name, taken in ms.items())
         print(f"{duration:4g} s: Praat {praat:.2f} ms; {ours}")
         figures[f"times_praat_{duration:g}s"] = round(praat / max(ms.values()), 2)
+    for duration, turns, calls in ((0.5, 10, 5), (10, 5, 1)):
+        speeds = compare_engines(duration, turns, calls)
+        print(f"{duration:4g} s: " + "; ".join(f"{name} {speed:.2f}x" for name, speed in speeds.items()))
+        figures[f"slowest_engines_times_praat_{duration:g}s"] = round(min(speeds.values()), 2)
     longest = moving_sketch(600)
     memory = max(megabytes_beyond_output(replace(longest, timing=timing)) for timing in ("exact", "paper"))
     print(f"Ten minutes take {memory:.1f} MB beyond the output")

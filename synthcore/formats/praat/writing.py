@@ -84,6 +84,7 @@ def _in_db(sketch: Sketch, names: Iterable[str], level_at: Callable[[Floats], Fl
 
 def _formant_contours(sketch: Sketch) -> dict[str, Contour]:
     widths = {f"B{name[1]}": Contour(np.zeros(1), np.array([hz])) for name, hz in klatt.BANDWIDTHS.items()}
+    widths |= {name: _contour(sketch.tracks[name]) for name in widths if name in sketch.tracks}
     return {name: _contour(sketch.tracks[name]) for name in FORMANTS} | widths
 
 

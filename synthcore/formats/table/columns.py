@@ -5,12 +5,15 @@ import unicodedata
 
 from synthcore.formats.table.numbers import UNITS
 from synthcore.model.errors import SynthError, quoted
-from synthcore.model.parameters import PARAMETERS
+from synthcore.model.parameters import OPTIONAL, PARAMETERS
 
 LENGTH = "L"
 COLUMNS = (LENGTH, *PARAMETERS)
+"""Those that every table has. Optional tracks follow, and are known by their names alone."""
 
-_BY_KEY = {name.lower(): name for name in COLUMNS} | dict.fromkeys(("duration", "dur", "length"), LENGTH)
+_BY_KEY = {name.lower(): name for name in (*COLUMNS, *OPTIONAL)} | dict.fromkeys(
+    ("duration", "dur", "length"), LENGTH
+)
 _ANY_UNIT = {unit for units in UNITS.values() for unit in units} | {"db", "bark", "mel", "erb", "st"}
 
 
@@ -23,7 +26,7 @@ def measure_of(name: str) -> str:
 
 
 def holds_thousands(name: str) -> bool:
-    return name != LENGTH and PARAMETERS[name].group in ("level", "formant")
+    return name != LENGTH and PARAMETERS[name].group in ("level", "formant", "bandwidth", "density")
 
 
 def named(cell: str) -> tuple[str, str] | None:

@@ -19,6 +19,7 @@ from synthcore.model.track import Floats, Indices
 class Grid:
     def __init__(self, sketch: Sketch) -> None:
         self.sketch = sketch
+        self.names = (LENGTH, *sketch.tracks)
         self.times = writer.table_times(sketch)
         self._columns: dict[str, Floats] = {LENGTH: writer.lengths_ms(self.times)}
 
@@ -53,7 +54,7 @@ class Grid:
         heads = [head for cell in block[0] if (head := named(cell))]
         if len(heads) == len(block[0]):
             return self.with_cells(block[1:], row, heads)
-        return self.with_cells(block, row, [(name, "") for name in COLUMNS[column:]])
+        return self.with_cells(block, row, [(name, "") for name in self.names[column:]])
 
     def with_cells(self, block: list[list[str]], row: int, heads: list[tuple[str, str]]) -> Sketch:
         """`heads` gives the name and unit of the block's columns. An empty cell changes nothing."""
@@ -62,7 +63,11 @@ class Grid:
             raise SynthError("the cells reach past the last column; paste them further left")
         if extra and LENGTH not in dict(heads[: len(block[0])]):
             raise SynthError("the cells reach past the last row; to add rows, paste their L too")
-        columns = {name: np.pad(self.column(name), (0, extra), mode="edge") for name in COLUMNS}
+        if absent := [name for name, _ in heads if name not in self.names]:
+            raise SynthError(
+                f"the sketch has no track {absent[0]}; add it, or the engine that reads it, first"
+            )
+        columns = {name: np.pad(self.column(name), (0, extra), mode="edge") for name in self.names}
         listed = {name: own.tolist() for name, own in self.point_rows.items()}
         marks = decimal_marks(cell for line in block for cell in line)
         given = {name: set(own) for name, own in listed.items()}

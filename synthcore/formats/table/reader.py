@@ -13,7 +13,7 @@ from synthcore.formats.table.points import point_rows
 from synthcore.formats.table.settings import BARE, Settings, read_settings
 from synthcore.model import limits, rows
 from synthcore.model.errors import FileError, SynthError
-from synthcore.model.parameters import PARAMETERS
+from synthcore.model.parameters import EVERY_PARAMETER, PARAMETERS
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import TICKS_PER_SECOND, Floats, Track, joined
 
@@ -99,7 +99,7 @@ def sketch_of_columns(columns: Mapping[str, Floats], settings: Settings) -> Sket
     ):
         raise CellError(conflict.problem, conflict.row, conflict.track)
     tracks = {}
-    for name in PARAMETERS:
+    for name in filter(columns.__contains__, EVERY_PARAMETER):
         at, values, listed = times, columns[name], settings.points.get(name)
         if name == "F0" and not values.all():
             pitch = _with_pitch_throughout(times, values)
@@ -127,8 +127,8 @@ def row_times(lengths_ms: Floats) -> Floats:
 
 def _check_ranges(columns: Mapping[str, Floats]) -> None:
     faults = []
-    for name, parameter in PARAMETERS.items():
-        values = columns[name]
+    for name in filter(columns.__contains__, EVERY_PARAMETER):
+        parameter, values = PARAMETERS[name], columns[name]
         wrong = ~((values >= parameter.minimum) & (values <= parameter.maximum))
         if name == "F0":
             wrong &= (values != 0) | (columns["Av"] > 0)

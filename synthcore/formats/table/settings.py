@@ -4,14 +4,16 @@ import difflib
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
+from synthcore.model.engines import ENGINES, USUAL, checked_engine
 from synthcore.model.errors import FileError, SynthError, quoted
 from synthcore.model.limits import checked_rate, checked_seed
-from synthcore.model.parameters import PARAMETERS
+from synthcore.model.parameters import EVERY_PARAMETER
 from synthcore.model.sketch import checked_timing
 
-BARE: dict[str, Any] = {"rate": 22_050, "timing": "paper", "seed": 0}
+BARE: dict[str, Any] = {"rate": 22_050, "timing": "paper", "seed": 0, **USUAL}
 """The settings of a table that states none."""
 
 _EDGE = " \t\u00a0,;\"'|"
@@ -43,12 +45,14 @@ def read_settings(lines: list[str]) -> Settings:
 def _take(settings: Settings, match: re.Match[str], number: int) -> None:
     key, text = re.sub(r"[\W_]", "", match["key"]).lower(), match["value"].strip(_EDGE)
     key = "rate" if key in _RATE_NAMES else key
-    tracks = {f"points{name.lower()}": name for name in PARAMETERS}
+    tracks = {f"points{name.lower()}": name for name in EVERY_PARAMETER}
     if key in tracks:
         settings.points[tracks[key]] = [int(row) - 1 for row in re.findall(r"[0-9]{1,9}", text)]
     elif key in _PARSERS:
         if match["sign"] == ":" and len(text.split()) > 2:
             return  # A remark such as "# timing: as in the pilot study".
+        if match["sign"] == ":" and key in ENGINES and text.lower() not in ENGINES[key]:
+            return  # Or "# voice: female".
         value = _PARSERS[key](text.partition("#")[0].strip(_EDGE))
         if settings.values.setdefault(key, value) != value:
             raise SynthError(f"the {key} is set twice, to {settings.values[key]} and {value}; remove one")
@@ -72,8 +76,13 @@ def _integer(text: str, key: str) -> int:
     return int(re.sub("[^0-9]", "", match[1]))
 
 
+def _engine(setting: str, text: str) -> str:
+    return checked_engine(setting, text.lower())
+
+
 _PARSERS: dict[str, Callable[[str], object]] = {
     "rate": _rate,
     "timing": lambda text: checked_timing(text.lower()),
     "seed": lambda text: checked_seed(_integer(text, "seed")),
+    **{setting: partial(_engine, setting) for setting in ENGINES},
 }

@@ -1,18 +1,23 @@
 """From a sketch to a table's text."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from synthcore.formats.table.columns import COLUMNS, LENGTH
+from synthcore.formats.table.columns import LENGTH
 from synthcore.formats.table.points import DIGITS, point_rows
 from synthcore.formats.table.settings import BARE
 from synthcore.model import rows
+from synthcore.model.edits.engines import without_tracks
+from synthcore.model.parameters import OPTIONAL
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import TICKS_PER_SECOND, Floats
 
 
 def to_text(sketch: Sketch, delimiter: str = "\t", *, bare: bool = False) -> str:
+    if bare:  # Without a header, a further column would have no name.
+        sketch = without_tracks(replace(sketch, voice=BARE["voice"], noise=BARE["noise"]), OPTIONAL)
     times = table_times(sketch)
     columns = {LENGTH: [cell_text(length) for length in lengths_ms(times).tolist()]}
     above = [f"# {name} = {value}" for name, value in _unusual_settings(sketch).items()]
@@ -27,7 +32,7 @@ def to_text(sketch: Sketch, delimiter: str = "\t", *, bare: bool = False) -> str
     if not any(cell.startswith("0.") for cells in columns.values() for cell in cells):
         columns[LENGTH][-1] = "0.0"  # In a table with no such number, 1.125 could be taken for 1125.
     lines = [delimiter.join(cells) for cells in zip(*columns.values(), strict=True)]
-    return "\n".join(lines if bare else [*above, delimiter.join(COLUMNS), *lines]) + "\n"
+    return "\n".join(lines if bare else [*above, delimiter.join(columns), *lines]) + "\n"
 
 
 def losses(sketch: Sketch, *, bare: bool) -> tuple[str, ...]:
@@ -37,6 +42,8 @@ def losses(sketch: Sketch, *, bare: bool) -> tuple[str, ...]:
         dropped = ", ".join(f"{name} = {value}" for name, value in unusual.items())
         instead = ", ".join(f"{name} = {BARE[name]}" for name in unusual)
         lost.append(f"a bare table drops {dropped}; it opens with {instead}, and so sounds different")
+    if bare and (optional := [name for name in sketch.tracks if name in OPTIONAL]):
+        lost.append(f"a bare table has 18 columns, and so drops {', '.join(optional)}")
     extras = ["markers"] * bool(sketch.markers) + ["link to the recording"] * bool(sketch.recording)
     if extras:
         lost.append(f"a table holds no {' and no '.join(extras)}; a .fsketch file does")

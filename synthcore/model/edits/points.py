@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from synthcore.model import rows
 from synthcore.model.errors import SynthError
-from synthcore.model.parameters import FORMANTS, PARAMETERS
+from synthcore.model.parameters import EVERY_FORMANT, PARAMETERS
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import Floats, Indices, Track, joined, on_tick
 
@@ -23,7 +23,7 @@ _ENVELOPE_PARTNER = {"Vr": "Vs", "Vs": "Vr"}
 def value_range(sketch: Sketch, name: str) -> tuple[float, float]:
     """The values to which a point can be moved."""
     parameter = PARAMETERS[name]
-    return parameter.minimum, math.ceil(sketch.rate / 2) - 1 if name in FORMANTS else parameter.maximum
+    return parameter.minimum, math.ceil(sketch.rate / 2) - 1 if name in EVERY_FORMANT else parameter.maximum
 
 
 def points_between(sketch: Sketch, names: list[str], start: float, end: float) -> Points:
@@ -118,7 +118,7 @@ def set_values(sketch: Sketch, points: Points, values: Mapping[str, ArrayLike]) 
     for name, indices in points.items():
         new_values = sketch.tracks[name].values.copy()
         new_values[indices] = values[name]
-        if name in FORMANTS and new_values[indices].max() >= sketch.rate / 2:
+        if name in EVERY_FORMANT and new_values[indices].max() >= sketch.rate / 2:
             raise SynthError(f"{name} must stay below {sketch.rate / 2:g} Hz, half the sample rate")
         tracks[name] = Track(sketch.tracks[name].times, new_values)
     return sketch.with_tracks(**tracks)

@@ -6,9 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from synthcore.model import rows
+from synthcore.model.edits.engines import with_engines, without_tracks
 from synthcore.model.errors import SynthError
 from synthcore.model.limits import checked_rate
-from synthcore.model.parameters import FORMANTS, distortion_for_width, noise_width_hz
+from synthcore.model.parameters import (
+    EVERY_FORMANT,
+    NOISE_FORMANTS,
+    NOISE_SHARES,
+    NOISE_WIDTHS,
+    distortion_for_width,
+    noise_width_hz,
+)
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import Track, joined
 
@@ -28,7 +36,7 @@ def shift_f0(sketch: Sketch, semitones: float) -> Sketch:
 def scale_formants(sketch: Sketch, factor: float) -> Sketch:
     if not factor > 0:
         raise SynthError("the factor must be more than 0")
-    return _scaled(sketch, FORMANTS, factor)
+    return _scaled(sketch, sketch.tracks.keys() & EVERY_FORMANT, factor)
 
 
 def whisper(sketch: Sketch) -> Sketch:
@@ -40,6 +48,7 @@ def whisper(sketch: Sketch) -> Sketch:
 
 def sine_wave_analogue(sketch: Sketch) -> Sketch:
     """Three pure tones that follow F1, F2 and F3."""
+    sketch = with_engines(sketch, noise="phase")  # No other noise narrows to a tone.
     return zeroed(_voice_as_noise(sketch, _TONE_LEVEL), ["Pn", "aF4", "aF5"])
 
 
@@ -51,12 +60,14 @@ def change_rate(sketch: Sketch, rate: int) -> Sketch:
     """Another sample rate, with `Pn` converted so that the noise keeps its width in Hz at every point."""
     if checked_rate(rate) == sketch.rate:
         return sketch
-    pn = sketch.tracks["Pn"]
-    distinct, places = np.unique(pn.values, return_inverse=True)
-    converted = np.round(
-        [distortion_for_width(noise_width_hz(value, sketch.rate), rate) for value in distinct], 6
-    )
-    return replace(sketch, rate=rate, tracks={**sketch.tracks, "Pn": Track(pn.times, converted[places])})
+
+    def converted(pn: Track) -> Track:
+        distinct, places = np.unique(pn.values, return_inverse=True)
+        values = [distortion_for_width(noise_width_hz(value, sketch.rate), rate) for value in distinct]
+        return Track(pn.times, np.round(values, 6)[places])
+
+    widths = {name: converted(sketch.tracks[name]) for name in sketch.tracks.keys() & {"Pn", *NOISE_WIDTHS}}
+    return replace(sketch, rate=rate, tracks={**sketch.tracks, **widths})
 
 
 def _scaled(sketch: Sketch, names: Iterable[str], factor: float) -> Sketch:
@@ -67,6 +78,8 @@ def _scaled(sketch: Sketch, names: Iterable[str], factor: float) -> Sketch:
 
 
 def _voice_as_noise(sketch: Sketch, level: float) -> Sketch:
+    """The noise's own tracks go, since it must now have the voice's formants."""
+    sketch = without_tracks(sketch, (*NOISE_FORMANTS, *NOISE_SHARES, *NOISE_WIDTHS))
     voice, noise = sketch.tracks["Av"], sketch.tracks["An"]
     times = rows.row_times(voice, noise)
     both = joined((times, np.round(rows.column(noise, times) + level * rows.column(voice, times))))

@@ -1,0 +1,112 @@
+"""Choosing engines, and the commands that take a recorded voice apart. A docstring is a command's help."""
+
+import argparse
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from synthcore.analysis.waveforms import analyse
+from synthcore.cli.printing import tell
+from synthcore.engines.resynthesis import BOUNDS, Modification
+from synthcore.formats import contents, files, measurements
+from synthcore.formats.staging import staged
+from synthcore.matching import parts, pulses
+from synthcore.matching.recordings import part_of
+from synthcore.model.engines import ENGINES
+from synthcore.model.reference import Link
+from synthcore.model.sound import Sound, amplified, fitting_gain_db
+
+
+def add_engine_options(*parsers: argparse.ArgumentParser) -> None:
+    for parser in parsers:
+        for setting, engines in ENGINES.items():
+            about = f"one of {', '.join(engines)}, in place of the sketch's own"
+            parser.add_argument(f"--{setting}", metavar="M", type=str.lower, help=about)
+
+
+def add_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
+    parsers = {run: command(run, "RECORDING", "a sound file") for run in (split, resynthesise, pulse)}
+    for run, metavar, about in (
+        (split, "DIR", "the folder for the parts"),
+        (resynthesise, "OUT.wav", "the WAV to write"),
+        (pulse, "OUT.txt", "a table of the pulse and its fits"),
+    ):
+        add = parsers[run].add_argument
+        add("-o", "--output", metavar=metavar, type=Path, required=run is not pulse, help=about)
+        add("--start", metavar="S", type=float, help="in seconds")
+        add("--end", metavar="S", type=float, help="in seconds")
+        add("--channel", metavar="N", type=int, help="from 1")
+    parsers[split].add_argument(
+        "--overwrite", action="store_true", help="write into a folder that is not empty"
+    )
+    parsers[pulse].add_argument("--json", dest="as_json", action="store_true", help="print JSON")
+    add = parsers[resynthesise].add_argument
+    add("--noise-only", action="store_true", help="leave the periodic part out")
+    for name, bounds in BOUNDS.items():
+        about = f"{bounds.title}, from {bounds.low:g} to {bounds.high:g}"
+        add(
+            f"--{name.replace('_', '-')}",
+            metavar="X",
+            type=float,
+            default=getattr(Modification, name),
+            help=about,
+        )
+
+
+def split(source: Path, output: Path, overwrite: bool, **where: Any) -> None:
+    """Write a recording's periodic and aperiodic parts, and a table of the latter's formant waveforms."""
+    sound, _ = _read(source, **where)
+    with staged(output, overwrite=overwrite) as stage:
+        found = parts.parts_of(sound)
+        sounds = {"periodic": found.periodic, "aperiodic": found.aperiodic}
+        gain_db = min(map(fitting_gain_db, sounds.values()))
+        for name, part in sounds.items():
+            files.save_sound(amplified(part, gain_db), stage / f"{name}.wav")
+        waveforms = analyse(amplified(found.aperiodic, gain_db))
+        measurements.write_waveforms(waveforms, stage / "waveforms.csv")
+    _tell_gain(output, gain_db)
+    print(f"{output}: two parts, and {len(waveforms)} formant waveforms")
+
+
+def resynthesise(source: Path, output: Path, noise_only: bool, **options: Any) -> None:
+    """Remake a recording with its aperiodic part as formant waveforms, which can be modified."""
+    how = Modification(**{name: options.pop(name) for name in BOUNDS})
+    found = parts.parts_of(_read(source, **options)[0])
+    result = parts.resynthesised(found, analyse(found.aperiodic), how)
+    _tell_gain(output, files.save_sound(result.noise if noise_only else result.whole, output, fit=True))
+
+
+def pulse(source: Path, output: Path | None, as_json: bool, **where: Any) -> None:
+    """Fit the LF and the polynomial pulse to a recording's loudest vowel."""
+    sound, offset = _read(source, **where)
+    with contents.naming(source):
+        found = pulses.fit_pulse(sound)
+    if output:
+        curves = {name: fit.curve for name, fit in found.fits.items()}
+        measurements.write_columns({"period": pulses.TIMES, "recorded": found.pulse, **curves}, output)
+    start, end = (round(offset + time, 6) for time in found.span)
+    if as_json:
+        fits = {name: fit.values | {"error": round(fit.error, 4)} for name, fit in found.fits.items()}
+        print(json.dumps({"start": start, "end": end, "F0": round(found.f0_hz, 1), **fits}, indent=2))
+        return
+    print(f"{source}: from {start:g} to {end:g} s, at {found.f0_hz:.0f} Hz")
+    for name, fit in found.fits.items():
+        print(f"  {name}: {fit.summary}")
+
+
+def _read(source: Path, start: float | None, end: float | None, channel: int | None) -> tuple[Sound, float]:
+    """The part that is asked for, and its start."""
+    link, found = Link(None, channel=channel), contents.read(source)
+    tell(source, found.notes)
+    recording = found.as_recording()
+    with contents.naming(source):
+        first, last = recording.start if start is None else start, recording.end if end is None else end
+        if first < last:
+            parts.check_duration(last - first)
+    return recording.read(*part_of(recording, start, end), link.channel), first
+
+
+def _tell_gain(output: Path, gain_db: float) -> None:
+    if gain_db:
+        tell(output, (f"a gain of {gain_db:.2f} dB was applied, so that nothing clips",))

@@ -1,0 +1,1 @@
+"""One module a noise. Each has `component(sketch)`, which is None if the sketch has no such noise."""

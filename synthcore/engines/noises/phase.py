@@ -1,0 +1,58 @@
+"""The voiceless component of formant-sinusoid synthesis: sinusoids whose phases walk at random."""
+
+import numpy as np
+
+from synthcore.engines import randomness
+from synthcore.engines.pieces import COUNT, TURN, WIDTH, Line, Pieces
+from synthcore.engines.span import Component, Span
+from synthcore.model.parameters import FULL_SCALE, NOISE_FORMANTS, NOISE_SHARES, NOISE_WIDTHS
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Samples
+
+
+def component(sketch: Sketch) -> Component | None:
+    return _VoicelessComponent(sketch).signal if sketch.tracks["An"].highest > 0 else None
+
+
+class _VoicelessComponent:
+    _UNITS = 2.0**31
+    """The distortion is summed in whole units, this many a cycle, so that int32 wraps it for free."""
+
+    def __init__(self, sketch: Sketch) -> None:
+        self._seed = sketch.seed
+        self._formants = tuple(map(sketch.serving, (*NOISE_FORMANTS, *NOISE_SHARES)))
+        self._widths = NOISE_WIDTHS if sketch.tracks.keys() & NOISE_WIDTHS else ("Pn",)
+        self._phases = np.zeros((COUNT, 1))
+        self._distortion = np.zeros(COUNT, dtype=np.int32)
+
+    def signal(self, span: Span) -> Samples:
+        """yn(t) = An(t) · Σ aFi · sin φFi(t), with phases that start at 0 and never reset."""
+        pieces, formants = span.pieces, span.sinusoids(self._formants)
+        source = span.lines(("An", *self._widths))
+        totals = formants.step * (pieces.firsts > 0) + formants.advance
+        after = self._phases + totals.cumsum(axis=1)
+        self._phases = after[:, -1:] % 1
+        distortion = self._phase_distortion(pieces, source[1:])
+        angles = formants.phase_angles(after - formants.advance)
+        angles += distortion
+        signal = formants.sum_of_sinusoids(angles)
+        signal *= source[0].scaled(1 / FULL_SCALE).samples()
+        return signal
+
+    def _phase_distortion(self, pieces: Pieces, pn: Line) -> Samples:
+        """The running sum of Pn(t) · rnd in radians, with rnd uniform in ±2π."""
+        draws = randomness.draws(self._seed, COUNT, pieces.start, pieces.stop + WIDTH)
+        weights = pn.scaled(self._UNITS / randomness.BOUND).samples()
+        weights *= pieces.in_use
+        # The values pass to and fro between two spaces, which keeps them in the cache.
+        floats, spare = pieces.scratch("distortion", COUNT), pieces.scratch("work", COUNT)
+        spare[...] = pieces.gathered(draws)
+        spare *= weights
+        terms, sums = floats.view(np.int32), spare.view(np.int32)
+        terms[...] = spare
+        terms[:, 0, 0] += self._distortion
+        terms.reshape(COUNT, -1).cumsum(axis=1, dtype=np.int32, out=sums.reshape(COUNT, -1))
+        self._distortion = sums[:, -1, -1].copy()
+        floats[...] = sums
+        floats *= np.float32(TURN / self._UNITS)
+        return floats

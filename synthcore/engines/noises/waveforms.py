@@ -1,0 +1,88 @@
+"""Random formant waveforms: sections 3.2 and 3.3 of Richard and d'Alessandro.
+
+Each formant has its own random points in time, and at each a waveform starts with a random phase. Only a
+waveform's rise is written out. A resonator adds its decay, so the cost does not grow with its length.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synthcore.engines import randomness
+from synthcore.engines.pieces import COUNT, TURN, WIDTH, Pieces
+from synthcore.engines.span import Component, Span
+from synthcore.engines.turbulence import mixed, modulation, noise_decay, ringing_resonators
+from synthcore.model.parameters import NOISE_FORMANTS, NOISE_SHARES
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Samples
+from synthcore.model.track import Indices
+from synthcore.model.waveforms import rise
+
+_Complex = NDArray[np.complex64]
+
+_EXCITATION = 0.0002
+"""π/β in seconds: short enough for a burst. In a wide formant it shrinks to half the decay's time."""
+_RISE_DELAY = 5 / 8
+"""The part of a raised cosine's length that is lost to the waveform's energy."""
+
+
+def component(sketch: Sketch) -> Component | None:
+    return _RandomWaveforms(sketch).signal if sketch.tracks["An"].highest > 0 else None
+
+
+class _RandomWaveforms:
+    def __init__(self, sketch: Sketch) -> None:
+        self._seed, self._length = sketch.seed, max(1, round(_EXCITATION * sketch.rate))
+        self._resonators = ringing_resonators("waveforms", sketch.seed)
+        self._overhang = np.zeros((COUNT, self._length), dtype=np.complex64)
+
+    def signal(self, span: Span) -> Samples:
+        """Equation 13."""
+        pieces, lines, decay = span.pieces, span.lines((*NOISE_FORMANTS, *NOISE_SHARES)), noise_decay(span)
+        formants, samples, energies = self._points(span)
+        at = formants, np.arange(len(pieces.firsts)).repeat(pieces.lengths)[samples]
+        phases = randomness.draws_for("phases", self._seed, COUNT, pieces.start, pieces.stop)
+        rises = self._rises(
+            energies,
+            (lines.first[at] * (TURN / pieces.rate)).astype(np.float32),
+            decay[at].astype(np.float32),
+            phases[formants, samples] * np.float32(np.pi / randomness.BOUND),
+        )
+        drives = pieces.gathered(self._summed(pieces, formants, samples, rises))
+        ringing = self._resonators.ring(pieces, lines[:COUNT], decay, drives)
+        return mixed(span, span.each("An")[0].samples(), lines[COUNT:], ringing)
+
+    def _points(self, span: Span) -> tuple[Indices, Indices, Samples]:
+        """Equation 12: a Poisson process on the grid of samples, denser while the glottis is open.
+
+        It gives each point's formant and sample, and the energy that keeps the level at any density.
+        """
+        pieces = span.pieces
+        power = np.square(modulation(span)[pieces.in_use])
+        density = span.each("Dens")[0].scaled(1 / pieces.rate).samples()[pieces.in_use]
+        chance = np.minimum(density * power, 1)
+        draws = randomness.draws_for("points", self._seed, COUNT, pieces.start, pieces.stop + WIDTH)
+        hits = draws[:, : len(chance)] < (2 * chance - 1) * np.float32(randomness.BOUND)
+        formants, samples = np.divmod(np.flatnonzero(hits), len(chance))
+        return formants, samples, (power[samples] / chance[samples]).astype(np.float32)
+
+    def _rises(self, energies: Samples, omega: Samples, decay: Samples, phases: Samples) -> _Complex:
+        """What drives a resonator through equation 9: the growth of A(t), on the waveform's own ringing."""
+        steps = np.arange(self._length + 1, dtype=np.float32)[:, None]
+        lengths = (0.5 / decay).clip(1, self._length)
+        lost = np.exp(2 * decay * _RISE_DELAY * (lengths - 1))
+        growth = np.diff(rise(steps / lengths), axis=0) * np.sqrt(energies * lost * -np.expm1(-2 * decay))
+        growth *= np.exp(-decay * steps[:-1])
+        angles = omega * steps[:-1] + phases
+        rises = np.empty(angles.shape, dtype=np.complex64)
+        rises.real, rises.imag = growth * np.cos(angles), growth * np.sin(angles)
+        return rises
+
+    def _summed(self, pieces: Pieces, formants: Indices, samples: Indices, rises: _Complex) -> _Complex:
+        count = pieces.stop - pieces.start
+        drives = np.zeros(COUNT * (count + WIDTH), dtype=np.complex64)
+        starts = formants * (count + WIDTH) + samples
+        np.add.at(drives, (starts + np.arange(self._length)[:, None]).ravel(), rises.ravel())
+        rows = drives.reshape(COUNT, -1)
+        rows[:, : self._length] += self._overhang
+        self._overhang = rows[:, count : count + self._length].copy()
+        return rows

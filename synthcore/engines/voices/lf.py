@@ -1,0 +1,68 @@
+"""The Liljencrants–Fant pulse, driven by Rd. Times are in periods, and the derivative's peak Ee is 1.
+
+Up to Te the flow's derivative is E0·exp(αt)·sin(πt/Tp),
+and after it −(exp(−ε(t − Te)) − exp(−ε(1 − Te)))/(ε·Ta).
+"""
+
+import numpy as np
+
+from synthcore.engines.glottis import Pulse
+from synthcore.engines.source_filter import SourceFilter
+from synthcore.engines.span import Component
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Samples
+from synthcore.model.track import Floats
+
+_NEWTON_STEPS = 7
+"""Enough for nine digits over the range of Rd."""
+
+
+def component(sketch: Sketch) -> Component:
+    return SourceFilter().signal
+
+
+def timing_of_rd(rd: Floats) -> tuple[Floats, Floats, Floats]:
+    """Tp, Te and Ta, by equations 5 to 7 of the PureData report."""
+    ra, rk = (-1 + 4.8 * rd) / 100, (22.4 + 11.8 * rd) / 100
+    rg = rk / (4 * (0.11 * rd / (0.5 + 1.2 * rk) - ra))
+    return 1 / (2 * rg), (1 + rk) / (2 * rg), ra
+
+
+def return_rate(te: Floats, ta: Floats) -> Floats:
+    """ε, from ε·Ta = 1 − exp(−ε(1 − Te)), which joins the two pieces."""
+    rate = 1 / ta
+    for _ in range(_NEWTON_STEPS):
+        left = np.exp(-rate * (1 - te))
+        rate = rate - (rate * ta - 1 + left) / (ta - (1 - te) * left)
+    return rate
+
+
+def growth_rate(te: Floats, omega: Floats, returned: Floats) -> Floats:
+    """α, such that the flow at Te is just what the return phase takes away."""
+    sine, cosine, alpha = np.sin(omega * te), np.cos(omega * te), np.zeros_like(te)
+    for _ in range(_NEWTON_STEPS):
+        start = omega * np.exp(-alpha * te)
+        excess = alpha * sine - omega * cosine + start + returned * sine * (alpha**2 + omega**2)
+        alpha = alpha - excess / (sine - te * start + 2 * returned * sine * alpha)
+    return alpha
+
+
+def _shape(rd: Floats) -> Floats:
+    tp, te, ta = timing_of_rd(rd)
+    omega, epsilon = np.pi / tp, return_rate(te, ta)
+    floor = np.exp(-epsilon * (1 - te))
+    alpha = growth_rate(te, omega, ((1 - floor) / epsilon - (1 - te) * floor) / (epsilon * ta))
+    scale = -np.exp(-alpha * te) / (np.sin(omega * te) * np.hypot(alpha, omega))
+    return np.array([te, alpha, omega, np.arctan2(omega, alpha), scale, epsilon, floor, 1 / (epsilon * ta)])
+
+
+def _flow(shape: Samples, times: Samples) -> Samples:
+    te, alpha, omega, lag, scale, epsilon, floor, depth = shape
+    opening = scale * (np.exp(alpha * times) * np.sin(omega * times - lag) + np.sin(lag))
+    # The exponent is bounded because numbers near the smallest float are slow.
+    left = np.exp((epsilon * (te - times)).clip(-30, 0))
+    flow: Samples = np.where(times < te, opening, depth * ((left - floor) / epsilon - floor * (1 - times)))
+    return flow
+
+
+PULSE = Pulse(("Rd",), _shape, _flow)

@@ -1,0 +1,43 @@
+"""The polynomial pulse: equation 1 of Imaizumi, Imagawa and Kiritani, with its third piece in t − t2.
+
+`Ret` is t1 and `Oq` is T − t2, in periods. The paper fits the coefficients to a voice. Here they follow from
+a negative peak of 1, a closed phase without flow (a3 = 0), a purely cubic return (a2 = 0), no net flow, and
+the place of the flow's peak.
+"""
+
+import numpy as np
+
+from synthcore.engines.glottis import Pulse
+from synthcore.engines.source_filter import SourceFilter
+from synthcore.engines.span import Component
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Samples
+from synthcore.model.track import Floats
+
+_PEAK = 0.75
+"""Of the open phase. With an abrupt closure, this makes the quartic a cubic with the same ends."""
+_POWERS = np.array([4, 3, 2])
+_CONDITIONS = np.linalg.inv(np.array([np.ones(3), _PEAK**_POWERS, 1 / (_POWERS + 1)]))
+"""On the quartic, over an open phase of length 1: its end, its zero, and its integral."""
+
+
+def component(sketch: Sketch) -> Component:
+    return SourceFilter().signal
+
+
+def _shape(opened: Floats, returning: Floats) -> Floats:
+    returning = np.minimum(returning, 1 - opened)
+    a4, a5, a6 = _CONDITIONS @ np.array([-np.ones_like(opened), 0 * opened, returning / (4 * opened)])
+    return np.array([opened, returning, a4 * opened / 5, a5 * opened / 4, a6 * opened / 3])
+
+
+def _flow(shape: Samples, times: Samples) -> Samples:
+    """The integral of g."""
+    opened, returning, fifth, fourth, third = shape
+    x, left = times / opened, np.square(np.maximum(1 - (times - opened) / returning, 0))
+    opening = ((fifth * x + fourth) * x + third) * x * x * x
+    flow: Samples = np.where(x < 1, opening, returning / 4 * left * left)
+    return flow
+
+
+PULSE = Pulse(("Oq", "Ret"), _shape, _flow)

@@ -1,0 +1,28 @@
+"""Rosenberg's pulse, as in section 2.3.3 of Berthommier: a cubic rise and a quadratic fall of the flow."""
+
+import numpy as np
+
+from synthcore.engines.glottis import Pulse
+from synthcore.engines.source_filter import SourceFilter
+from synthcore.engines.span import Component
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Samples
+from synthcore.model.track import Floats
+
+
+def component(sketch: Sketch) -> Component:
+    return SourceFilter().signal
+
+
+def _shape(opened: Floats, skew: Floats) -> Floats:
+    return np.array([opened, opened * skew])
+
+
+def _flow(shape: Samples, times: Samples) -> Samples:
+    closure, peak = shape
+    rise, fall = np.minimum(times / peak, 1), ((times - peak) / (closure - peak)).clip(0, 1)
+    flow: Samples = rise * rise * (3 - 2 * rise) - fall * fall
+    return flow
+
+
+PULSE = Pulse(("Oq", "Skew"), _shape, _flow)

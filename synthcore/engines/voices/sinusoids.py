@@ -1,0 +1,66 @@
+"""The voiced component of formant-sinusoid synthesis: sinusoids that restart at every pitch period."""
+
+import numpy as np
+
+from synthcore.engines.pieces import COUNT, TURN, Pieces, polynomial
+from synthcore.engines.sinusoids import Formants
+from synthcore.engines.span import VOICE_FORMANTS, Component, Span
+from synthcore.engines.voices import rosenberg
+from synthcore.model.parameters import FULL_SCALE
+from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Samples
+from synthcore.model.track import Floats
+
+PULSE = rosenberg.PULSE
+"""This voice has no glottal flow of its own for a noise to follow."""
+
+
+def component(sketch: Sketch) -> Component:
+    return _VoicedComponent(sketch).signal
+
+
+class _VoicedComponent:
+    def __init__(self, sketch: Sketch) -> None:
+        self._rise, self._steady = sketch.tracks["Vr"], sketch.tracks["Vs"]
+        self._phases = np.zeros(COUNT)
+
+    def signal(self, span: Span) -> Samples:
+        """yv(t) = A(t) · [aF0 · sin(2π·t/T0) + Σ aFi · sin φFi(t)]"""
+        pieces, formants = span.pieces, span.sinusoids(VOICE_FORMANTS)
+        level, pitch, fundamental = span.each("Av", "F0", "aF0")
+        starts = pieces.timing.starts[pieces.periods]
+        f0 = pitch.scaled(1 / pieces.rate)
+        elapsed = np.array([pieces.timing.elapsed(pieces.times, pieces.periods), f0.first, f0.slope / 2])
+        angles = formants.phase_angles(self._first_phases(pieces, starts, formants))
+        signal = formants.sum_of_sinusoids(angles)
+        signal += fundamental.samples() * np.sin(polynomial(*(TURN * elapsed)))
+        signal *= level.scaled(1 / FULL_SCALE).samples()
+        signal *= _amplitude_profile(elapsed, self._rise.at(starts), self._steady.at(starts))
+        if (strengths := pieces.timing.strengths) is not None:
+            signal *= strengths[pieces.periods, None].astype(np.float32)
+        return signal
+
+    def _first_phases(self, pieces: Pieces, starts: Floats, formants: Formants) -> Floats:
+        """φFi at each piece's first sample. It is 0 at the period's start, which lies between samples."""
+        opens_period = (pieces.firsts - 1) / pieces.rate < starts
+        lead = formants.step * np.where(opens_period, (pieces.times - starts) * pieces.rate, 1.0)
+        if not opens_period[0]:
+            lead[:, 0] += self._phases
+        totals = lead + formants.advance
+        before = totals.cumsum(axis=1) - totals
+        before -= before.take(np.maximum.accumulate(np.arange(len(starts)) * opens_period), axis=1)
+        self._phases = (before[:, -1] + totals[:, -1]) % 1
+        first: Floats = before + lead
+        return first
+
+
+def _amplitude_profile(elapsed: Floats, rise: Floats, steady: Floats) -> Samples:
+    """A(t) / Av: a linear rise over Vr, a steady state over Vs, and a linear decay over the rest.
+
+    `elapsed` holds the coefficients of t/T0. A phase of no length becomes one far shorter than a sample.
+    """
+    remaining = -elapsed
+    remaining[0] += 1
+    profile = polynomial(*(elapsed / np.maximum(rise, 1e-12)))
+    np.minimum(profile, polynomial(*(remaining / np.maximum(1 - rise - steady, 1e-12))), out=profile)
+    return profile.clip(0, 1, out=profile)

@@ -1,0 +1,42 @@
+"""Choosing a sketch's engines, and adding or removing its optional tracks."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from synthcore.model.engines import EXTRAS, tracks_of
+from synthcore.model.parameters import PARAMETERS
+from synthcore.model.sketch import Sketch, default_track
+
+
+def with_engines(sketch: Sketch, voice: str | None = None, noise: str | None = None) -> Sketch:
+    """Tracks that no engine reads any more go, unless something has been drawn in them."""
+    sketch = replace(
+        sketch, voice=sketch.voice if voice is None else voice, noise=sketch.noise if noise is None else noise
+    )
+    unread = sketch.tracks.keys() - set(tracks_in_use(sketch))
+    return without_tracks(sketch, [name for name in unread if _is_untouched(sketch, name)])
+
+
+def tracks_in_use(sketch: Sketch) -> tuple[str, ...]:
+    """The sketch's tracks without those of engines that it does not use."""
+    read = {*PARAMETERS, *tracks_of(sketch.voice, sketch.noise)}.union(*EXTRAS.values())
+    return tuple(name for name in sketch.tracks if name in read)
+
+
+def with_optional(sketch: Sketch, names: Iterable[str]) -> Sketch:
+    """Adds those of the tracks that are absent, with the values that leave the sound as it is."""
+    added = {
+        name: sketch.tracks.get(sketch.serving(name)) or default_track(name, sketch.duration)
+        for name in names
+        if name not in sketch.tracks
+    }
+    return sketch.with_tracks(**added) if added else sketch
+
+
+def without_tracks(sketch: Sketch, names: Collection[str]) -> Sketch:
+    return replace(sketch, tracks={name: t for name, t in sketch.tracks.items() if name not in names})
+
+
+def _is_untouched(sketch: Sketch, name: str) -> bool:
+    track = sketch.tracks[name]
+    return track.lowest == track.highest == PARAMETERS[name].default

@@ -1,0 +1,59 @@
+"""The one declaration of each voice and noise, with the optional tracks that it reads.
+
+An engine's code is the module of its name in `engines/voices` or `engines/noises`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from synthcore.model.errors import SynthError, quoted
+from synthcore.model.parameters import BANDWIDTHS, NOISE_FORMANTS, NOISE_SHARES, NOISE_WIDTHS
+
+
+@dataclass(frozen=True)
+class Engine:
+    title: str
+    method: str
+    """For a methods section."""
+    tracks: tuple[str, ...] = ()
+    """Read besides the 17 of Table 1. A sketch with this engine always has them."""
+
+
+VOICES = {
+    "sinusoids": Engine("Formant Sinusoids", "formant sinusoids (Hertrich and Ackermann)"),
+    "lf": Engine("LF Pulse", "an LF glottal source and parallel resonators", ("Rd", *BANDWIDTHS)),
+    "polynomial": Engine(
+        "Polynomial Pulse",
+        "a polynomial glottal source (Imaizumi, Imagawa and Kiritani) and parallel resonators",
+        ("Oq", "Ret", *BANDWIDTHS),
+    ),
+    "rosenberg": Engine(
+        "Rosenberg Pulse", "a Rosenberg glottal source and parallel resonators", ("Oq", "Skew", *BANDWIDTHS)
+    ),
+}
+NOISES = {
+    "phase": Engine("Phase Distortion", "phase-distorted formant sinusoids (Hertrich and Ackermann)"),
+    "filtered": Engine("Filtered Noise", "filtered noise modulated by the glottal flow", ("Ah", "Mod")),
+    "waveforms": Engine(
+        "Random Formant Waveforms", "random formant waveforms (Richard and d'Alessandro)", ("Mod", "Dens")
+    ),
+}
+ENGINES = {"voice": VOICES, "noise": NOISES}
+USUAL = {"voice": "sinusoids", "noise": "phase"}
+
+EXTRAS: Mapping[str, tuple[str, ...]] = {
+    "Flutter, Jitter and Shimmer": ("Flut", "Jit", "Shim"),
+    "Pn for Each Formant": NOISE_WIDTHS,
+    "Separate Formants for the Noise": (*NOISE_FORMANTS, *NOISE_SHARES),
+}
+"""Tracks that every engine reads, but that a sketch has only if they are asked for."""
+
+
+def checked_engine(setting: str, name: object) -> str:
+    if not isinstance(name, str) or name not in ENGINES[setting]:
+        raise SynthError(f"the {setting} must be one of {', '.join(ENGINES[setting])}, not {quoted(name)}")
+    return name
+
+
+def tracks_of(voice: str, noise: str) -> tuple[str, ...]:
+    return (*VOICES[voice].tracks, *NOISES[noise].tracks)
