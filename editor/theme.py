@@ -21,6 +21,16 @@ _TRACK_COLOURS = {
     "Pn": ("#a8324e", "#f0879d"),
     "Vr": ("#55801a", "#a9d66c"),
     "Vs": ("#96603a", "#d9a578"),
+    "Rd": ("#a8324e", "#f0879d"),
+    "Oq": ("#55801a", "#a9d66c"),
+    "Ret": ("#96603a", "#d9a578"),
+    "Skew": ("#96603a", "#d9a578"),
+    "Flut": ("#6f4bc4", "#b9a0ff"),
+    "Jit": ("#a8324e", "#f0879d"),
+    "Shim": ("#27364b", "#dfe7f2"),
+    "Ah": ("#0a8fa3", "#45cfe0"),
+    "Mod": ("#96603a", "#d9a578"),
+    "Dens": ("#0a8fa3", "#45cfe0"),
 }
 
 
@@ -36,8 +46,9 @@ class Theme:
     alarm: QColor
 
     def track(self, name: str) -> QColor:
-        """A formant and its amplitude share a colour."""
-        return QColor(_TRACK_COLOURS[name.removeprefix("a")][self.dark])
+        """All tracks of one formant share a colour. Those of the noise have a deeper shade of it."""
+        colour = QColor(_TRACK_COLOURS[f"F{name[-1]}" if name[-1].isdigit() else name][self.dark])
+        return colour.darker(145) if name[-2:-1] == "n" else colour
 
 
 def theme_of(palette: QPalette) -> Theme:

@@ -8,7 +8,7 @@ from synthcore.model.errors import SynthError
 from synthcore.model.parameters import FULL_SCALE, PARAMETERS, noise_width_hz
 from synthcore.model.sound import decibels
 
-DECIBEL_REFERENCES = {"level": FULL_SCALE, "share": 1.0}
+DECIBEL_REFERENCES = {"level": FULL_SCALE, "share": 1.0, "noise share": 1.0}
 """The groups that can be shown in dB, and what 0 dB is for each."""
 
 
@@ -35,7 +35,7 @@ def aside(name: str, value: float, rate: int) -> str:
     group = PARAMETERS[name].group
     if group in DECIBEL_REFERENCES:
         return in_decibels(value / DECIBEL_REFERENCES[group])
-    return noise_width(value, rate) if name == "Pn" else ""
+    return noise_width(value, rate) if group == "distortion" else ""
 
 
 def value_text(name: str, value: float, rate: int) -> str:

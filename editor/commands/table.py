@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from editor.commands import files, opening, points, recording, sketch, view
+from editor.commands import files, opening, points, recording, sketch, view, voices
 from editor.commands.context import Context
 from editor.dialogs import help as pages
 from editor.state.controls import Tool
@@ -14,6 +14,7 @@ from editor.theme import THEMES
 from synthcore.analysis.spectrum import NARROW_BAND, WIDE_BAND
 from synthcore.formats.examples import EXAMPLES
 from synthcore.model.edits import whole
+from synthcore.model.engines import ENGINES, EXTRAS
 from synthcore.model.parameters import FORMANTS, PARAMETERS
 
 
@@ -98,6 +99,28 @@ def _pick(name: str) -> Command:
     keys = (f"Ctrl+{name[1]}",) if name in FORMANTS else ()
     return Command(
         f"pick_{name}", f"{name}: {PARAMETERS[name].title}", lambda c: c.workspace.pick(name), keys
+    )
+
+
+def _engines(setting: str) -> tuple[Command, ...]:
+    return tuple(
+        Command(
+            f"{setting}_{name}",
+            f"{setting.title()}: {engine.title}",
+            partial(voices.choose, setting=setting, name=name),
+            checked=partial(voices.is_chosen, setting=setting, name=name),
+            one_of_several=True,
+        )
+        for name, engine in ENGINES[setting].items()
+    )
+
+
+def _extra(title: str) -> Command:
+    return Command(
+        f"extra_{EXTRAS[title][0]}",
+        title,
+        partial(voices.switch_extra, title=title),
+        checked=partial(voices.has_extra, title=title),
     )
 
 
@@ -210,6 +233,7 @@ MENUS = (
         None,
         Command("settings", "&Settings: Rate, Timing, Seed…", sketch.settings),
     )),
+    Menu("V&oice", (*_engines("voice"), None, *_engines("noise"), None, *map(_extra, EXTRAS))),
     Menu("&Recording", (
         Command("open_recording", "&Open a Recording…", partial(recording.open_recording, keep_sketch=False)),
         Command("overlay_recording", "O&verlay a Recording on This Sketch…", partial(recording.open_recording, keep_sketch=True)),
@@ -219,6 +243,8 @@ MENUS = (
         None,
         Command("match", "&Match", recording.match, ("Ctrl+M",), "match"),
         Command("take", "&Take from Recording…", recording.take_tracks, ("T",)),
+        Command("parts", "Periodic and &Aperiodic Parts…", voices.show_parts),
+        Command("pulse", "Fit the &Glottal Pulse…", voices.show_pulse),
         Command("boundaries", "Boundaries to Mar&kers…", recording.boundaries_as_markers),
         Command("slide", "S&lide in Time", recording.slide_tool, ("G",), "slide", lambda c: c.workspace.controls.tool is Tool.SLIDE, one_of_several=True),
         None,

@@ -126,7 +126,7 @@ class Inspector(QWidget):
             number = text.removesuffix("db").strip()
             level = -np.inf if number[1:] == "inf" else min(typed_number(number, name), 200)
             value = float(f"{reference * 10 ** (level / 20):.6g}")
-        elif name == "Pn" and text.endswith("hz"):
+        elif PARAMETERS[name].group == "distortion" and text.endswith("hz"):
             value = round(distortion_for_width(typed_number(text, "the width", "Hz"), sketch.rate), 6)
         else:
             value = typed_number(text, name, measure_of(name))

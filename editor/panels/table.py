@@ -13,7 +13,7 @@ from editor.state.workspace import Workspace
 from editor.theme import theme_of
 from editor.widgets import Note, claims_keys, small_button
 from editor.wording import plain
-from synthcore.formats.table.columns import COLUMNS, LENGTH
+from synthcore.formats.table.columns import LENGTH
 from synthcore.formats.table.grid import Grid
 from synthcore.model.errors import SynthError
 from synthcore.model.parameters import PARAMETERS
@@ -36,6 +36,11 @@ class TableModel(QAbstractTableModel):
         if self.grid.sketch is self._workspace.sketch:
             return
         grid, top = Grid(self._workspace.sketch), QModelIndex()
+        if grid.names != self.grid.names:
+            self.beginResetModel()
+            self.grid = grid
+            self.endResetModel()
+            return
         old, new = len(self.grid.times), len(grid.times)
         if new != old:
             (self.beginInsertRows if new > old else self.beginRemoveRows)(
@@ -44,20 +49,20 @@ class TableModel(QAbstractTableModel):
         self.grid = grid
         if new != old:
             (self.endInsertRows if new > old else self.endRemoveRows)()
-        self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(COLUMNS) - 1))
+        self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(self.grid.names) - 1))
         self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, new - 1)
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self.grid.times)
 
     def columnCount(self, parent: Index | None = None) -> int:
-        return len(COLUMNS)
+        return len(self.grid.names)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
             shown = role == Role.DisplayRole and section < len(self.grid.times)
             return f"{plain(self.grid.times[section] * 1000, 2)} ms" if shown else None
-        name = COLUMNS[section]
+        name = self.grid.names[section]
         if name == LENGTH:
             return {Role.DisplayRole: "L (ms)", Role.ToolTipRole: "The time to the next row"}.get(Role(role))
         colour = theme_of(self._view.palette()).track(name)
@@ -69,7 +74,7 @@ class TableModel(QAbstractTableModel):
         return facts.get(Role(role))
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        row, name = index.row(), COLUMNS[index.column()]
+        row, name = index.row(), self.grid.names[index.column()]
         if role == Role.DisplayRole:
             return plain(self.grid.column(name)[row], 3 if name == LENGTH else PARAMETERS[name].decimals + 1)
         if role == Role.EditRole:
@@ -85,14 +90,14 @@ class TableModel(QAbstractTableModel):
         return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        name = COLUMNS[index.column()]
+        name = self.grid.names[index.column()]
         fixed = self._workspace.controls.has(name, "locked") or (
             name == LENGTH and index.row() == self.rowCount() - 1
         )
         return super().flags(index) | (Qt.ItemFlag.NoItemFlags if fixed else Qt.ItemFlag.ItemIsEditable)
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        head = [(COLUMNS[index.column()], "")]
+        head = [(self.grid.names[index.column()], "")]
         return self.apply(
             "Edit Table", lambda: self.grid.with_cells([[str(value).strip()]], index.row(), head)
         )
@@ -161,15 +166,18 @@ class TablePanel(QTableView):
     def _follow_selection(self) -> None:
         points = self._workspace.document.points
         if self.isVisible() and points and not self.hasFocus():
+            self.table.refresh()
             name, at = next(iter(points.items()))
             self.setCurrentIndex(
-                self.table.index(int(self.table.grid.point_rows[name][at[0]]), COLUMNS.index(name))
+                self.table.index(
+                    int(self.table.grid.point_rows[name][at[0]]), self.table.grid.names.index(name)
+                )
             )
 
     def _point_to(self, index: QModelIndex) -> None:
         grid = self.table.grid
         if self.hasFocus() and index.isValid() and grid.sketch is self._workspace.sketch:
-            name = COLUMNS[index.column()]
+            name = self.table.grid.names[index.column()]
             at = grid.point_at(index.row(), name) if name in self._workspace.controls.editable else None
             self._workspace.timeline.set_cursor(float(grid.times[index.row()]))
             self._workspace.document.select({} if at is None else {name: np.array([at])})
@@ -185,9 +193,11 @@ class TablePanel(QTableView):
     def copy(self) -> None:
         """With the system's decimal mark, which a spreadsheet expects. A whole table gets its header."""
         rows, columns = self._block()
-        lines = ["\t".join(self.table.grid.text(row, COLUMNS[at]) for at in columns) for row in rows]
-        whole = (len(rows), len(columns)) == (self.table.rowCount(), len(COLUMNS))
-        text = "\n".join(["\t".join(COLUMNS)] * whole + lines) + "\n"
+        lines = [
+            "\t".join(self.table.grid.text(row, self.table.grid.names[at]) for at in columns) for row in rows
+        ]
+        whole = (len(rows), len(columns)) == (self.table.rowCount(), len(self.table.grid.names))
+        text = "\n".join(["\t".join(self.table.grid.names)] * whole + lines) + "\n"
         QApplication.clipboard().setText(text.replace(".", ",") if QLocale().decimalPoint() == "," else text)
 
     def paste(self) -> None:
@@ -198,12 +208,12 @@ class TablePanel(QTableView):
 
     def insert_row(self) -> None:
         rows, columns = self._block()
-        name = COLUMNS[max(1, columns[0])]
+        name = self.table.grid.names[max(1, columns[0])]
         self.table.apply("Insert Row", lambda: self.table.grid.with_row_after(rows[-1], name)[0])
 
     def delete_points(self) -> None:
         rows, columns = self._block()
-        names = [COLUMNS[at] for at in columns]
+        names = [self.table.grid.names[at] for at in columns]
         self.table.apply("Delete Points", lambda: self.table.grid.without_points(rows, names))
 
 

@@ -1,8 +1,18 @@
 """The list of tracks: pick one, and hide, lock or mute each."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QAbstractButton, QGridLayout, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QFrame,
+    QGridLayout,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from editor.icons import icon
 from editor.state.controls import MUTABLE, Flag
@@ -17,6 +27,8 @@ _ROWS = (
     ("An", "Vs"),
     ("Pn",),
 )
+_ROW_HEIGHT, _SWITCH_WIDTH = 20, 22
+_OPTIONAL_ROWS = 4
 _SWITCHES: dict[Flag, tuple[str, str, str]] = {
     "hidden": ("shown", "hidden", "Hide {}. It still sounds."),
     "locked": ("unlocked", "locked", "Lock {}, so that no edit changes its values."),
@@ -33,7 +45,7 @@ class _Name(QAbstractButton):
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
 
     def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance("aF0") + 28, 20)
+        return QSize(self.fontMetrics().horizontalAdvance(max("aF0", self.text(), key=len)) + 28, _ROW_HEIGHT)
 
     def nextCheckState(self) -> None:
         """The controls decide which name is checked."""
@@ -58,16 +70,42 @@ class TracksPanel(QWidget):
         self._workspace, self._controls = workspace, workspace.controls
         self.names: dict[str, _Name] = {}
         self.switches: dict[tuple[str, Flag], QToolButton] = {}
-        grid = QGridLayout(self)
+        self._optional = QScrollArea(widgetResizable=True)
+        self._optional.setFrameShape(QFrame.Shape.NoFrame)
+        self._optional.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._optional.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self._list(_ROWS))
+        layout.addWidget(self._optional)
+        self._list_optional()
+        workspace.controls.names_changed.connect(self._list_optional)
+        workspace.controls.changed.connect(self._follow)
+
+    def _list(self, rows: Sequence[Sequence[str]]) -> QWidget:
+        holder = QWidget()
+        grid = QGridLayout(holder)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(0)
-        for row, names in enumerate(_ROWS):
+        for row, names in enumerate(rows):
             for side, name in enumerate(names):
                 self._add(grid, name, row, 5 * side)
+        grid.setColumnMinimumWidth(3, _SWITCH_WIDTH)
         grid.setColumnMinimumWidth(4, 12)
         for column in (0, 5):
             grid.setColumnStretch(column, 1)
-        workspace.controls.changed.connect(self._follow)
+        return holder
+
+    def _list_optional(self) -> None:
+        """Below the others. Many of them scroll, so that the window need not grow."""
+        self.names = {name: button for name, button in self.names.items() if name in PARAMETERS}
+        self.switches = {key: switch for key, switch in self.switches.items() if key[0] in PARAMETERS}
+        names = [name for name in self._controls.names if name not in PARAMETERS]
+        rows = [names[at : at + 2] for at in range(0, len(names), 2)]
+        self._optional.setWidget(self._list(rows))
+        self._optional.setFixedHeight(_ROW_HEIGHT * min(len(rows), _OPTIONAL_ROWS))
+        self._optional.setVisible(bool(rows))
 
     def _add(self, grid: QGridLayout, name: str, row: int, column: int) -> None:
         button = self.names[name] = _Name(name)
@@ -78,7 +116,7 @@ class TracksPanel(QWidget):
                 switch = self.switches[name, flag] = small_button(
                     icon(off, on), tip.format(name), checkable=True
                 )
-                switch.setFixedSize(22, 20)
+                switch.setFixedSize(_SWITCH_WIDTH, _ROW_HEIGHT)
                 switch.clicked.connect(lambda on, flag=flag: self._controls.set_flag(name, flag, on))
                 grid.addWidget(switch, row, column + offset)
 

@@ -25,11 +25,14 @@ class Controls(QObject):
 
     changed = Signal()
     picked = Signal(str)
+    names_changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.tool = Tool.POINTER
         self.current: str | None = None
+        self.names = tuple(PARAMETERS)
+        """The sketch's tracks that its engines read. Only these are shown."""
         self.flags: dict[Flag, frozenset[str]] = {
             "hidden": frozenset(),
             "locked": frozenset(),
@@ -38,7 +41,15 @@ class Controls(QObject):
 
     @property
     def editable(self) -> list[str]:
-        return [name for name in PARAMETERS if name not in self.flags["hidden"] | self.flags["locked"]]
+        return [name for name in self.names if name not in self.flags["hidden"] | self.flags["locked"]]
+
+    def set_names(self, names: tuple[str, ...]) -> None:
+        if names != self.names:
+            gone, self.names = set(self.names) - set(names), names
+            self.current = None if self.current in gone else self.current
+            self.flags = {flag: flagged - gone for flag, flagged in self.flags.items()}
+            self.names_changed.emit()
+            self.changed.emit()
 
     def has(self, name: str, flag: Flag) -> bool:
         return name in self.flags[flag]

@@ -78,7 +78,9 @@ class Document(QObject):
         """Without `points`, those of a track stay selected unless it has gained or lost some."""
         if points is None:
             before = self.sketch.tracks
-            points = {n: at for n, at in self.points.items() if len(sketch.tracks[n]) == len(before[n])}
+            points = {
+                n: at for n, at in self.points.items() if len(sketch.tracks.get(n, ())) == len(before[n])
+            }
         self._show(_State(sketch, points))
 
     def cancel(self) -> None:

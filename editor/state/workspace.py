@@ -10,6 +10,7 @@ from editor.state.document import Document
 from editor.state.overlay import Overlay
 from editor.state.preferences import Preferences
 from editor.state.timeline import Timeline
+from synthcore.model.edits.engines import tracks_in_use
 from synthcore.model.edits.points import Points, time_span
 from synthcore.model.errors import SynthError
 from synthcore.model.reference import Contour
@@ -45,7 +46,8 @@ class Workspace(QObject):
         self.timeline = Timeline(sketch.duration, self)
         self.controls = Controls(self)
         self.overlay = Overlay(self)
-        self.document.changed.connect(self._follow_duration)
+        self._follow_sketch()
+        self.document.changed.connect(self._follow_sketch)
         self.document.replaced.connect(self._start_afresh)
         self.document.settled.connect(self._deselect_what_is_fixed)
         self.controls.changed.connect(self._deselect_what_is_fixed)
@@ -89,8 +91,10 @@ class Workspace(QObject):
     def sparing_locked(self, edited: Sketch) -> Sketch:
         """The edit without its changes to locked tracks. Edits of time do not pass through here."""
         before = self.document.settled_sketch
-        locked = sorted(self.controls.flags["locked"])
-        spared = {name: before.tracks[name] for name in locked if edited.tracks[name] != before.tracks[name]}
+        locked = sorted(self.controls.flags["locked"] & before.tracks.keys())
+        spared = {
+            name: before.tracks[name] for name in locked if edited.tracks.get(name) != before.tracks[name]
+        }
         if not spared:
             return edited
         edited = edited.with_tracks(**spared)
@@ -99,7 +103,8 @@ class Workspace(QObject):
         self.told.emit(f"Locked, and so left alone: {', '.join(spared)}")
         return edited
 
-    def _follow_duration(self) -> None:
+    def _follow_sketch(self) -> None:
+        self.controls.set_names(tracks_in_use(self.sketch))
         self.timeline.set_duration(self.sketch.duration)
 
     def _start_afresh(self) -> None:

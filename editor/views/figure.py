@@ -17,7 +17,6 @@ from editor.workers.renderer import rendered
 from synthcore.engines.rendering import render
 from synthcore.formats.disk import replacing
 from synthcore.model.errors import SynthError
-from synthcore.model.parameters import PARAMETERS
 
 _DPI = 96
 """Lanes are laid out in pixels of this size, which makes their text about 8 points high."""
@@ -67,7 +66,7 @@ def _lanes(
     workspace = Workspace(shown.sketch, shown.preferences, owner)
     workspace.timeline.show(shown.timeline.start, shown.timeline.end)
     workspace.controls.set_flagged("hidden", shown.controls.flags["hidden"])
-    workspace.controls.set_flagged("locked", frozenset(() if settings.points else PARAMETERS))
+    workspace.controls.set_flagged("locked", frozenset(() if settings.points else shown.sketch.tracks))
     stack = LaneStack(workspace)
     workspace.overlay.picture = shown.overlay.picture
     workspace.overlay.update(**vars(shown.overlay.material))
@@ -99,7 +98,7 @@ def _weights(stack: LaneStack, on_screen: LaneStack, content: str, markers: bool
     )
     weights[stack.spectrogram] = stack.spectrogram.spec.weight
     for fold, twin in zip(stack.folds, on_screen.folds, strict=True):
-        if content == "all" and not twin.folded:
+        if content == "all" and fold.lane.names and not twin.folded:
             weights[fold.lane] = fold.lane.spec.weight + 20
     return weights | {stack.ruler: 0}
 

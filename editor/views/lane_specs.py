@@ -27,5 +27,15 @@ TRACK_LANES = (
     LaneSpec("share", "aF0 to aF5: relative amplitudes", "aF0–aF5", 0.32, 0.005, 112, label_in_db="aF (dB)"),
     LaneSpec("distortion", "Pn: noise width", "Pn", 0.2, 0.005, 56),
     LaneSpec("envelope", "Vr, Vs: pulse shape", "Vr, Vs", 0.5, 0.01, 64, folded=True),
+    # These appear with their tracks.
+    LaneSpec("quality", "Rd: from pressed to breathy", "Rd", 2.7, 0.05, 70),
+    LaneSpec("pulse", "Glottal pulse shape", "Pulse", 1, 0.01, 70),
+    LaneSpec("bandwidth", "B1 to B5: bandwidths", "B (Hz)", 300, 5, 90, folded=True),
+    LaneSpec("unsteadiness", "Flut, Jit, Shim: unsteadiness", "Unsteady", 0.3, 0.002, 70),
+    LaneSpec(
+        "noise share", "aFn1 to aFn5: amplitudes in the noise", "aFn", 0.32, 0.005, 90, label_in_db="aFn (dB)"
+    ),
+    LaneSpec("texture", "Aspiration and noise modulation", "Noise", 1, 0.01, 60),
+    LaneSpec("density", "Dens: waveform density", "Dens (Hz)", 4000, 50, 56, folded=True),
 )
 SPECS = {spec.group: spec for spec in (FORMANT_LANE, *TRACK_LANES)}

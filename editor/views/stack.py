@@ -17,8 +17,11 @@ from editor.views.tier_lane import TierLane
 from editor.views.track_lane import TrackLane
 from editor.views.waveform_lane import WaveformLane
 from editor.workers.renderer import Rendered, Request
+from synthcore.model.parameters import PARAMETERS
 
 WAVEFORM_WEIGHT = 84
+_BESIDE_THE_FOLDS = 230
+"""Pixels that a lane which appears leaves to the waveform, markers and spectrogram, or it comes folded."""
 
 
 class LaneStack(QWidget):
@@ -91,11 +94,25 @@ class LaneStack(QWidget):
         for fold in self.folds:
             fold.setFocusProxy(self)
             fold.toggled.connect(self.share_height)
+            fold.setVisible(bool(fold.lane.names))
+        self._workspace.controls.names_changed.connect(self._follow_names)
         self._workspace.overlay.changed.connect(self._follow_overlay)
         self.tiers.resized.connect(self.share_height)
         self.upper_spectrogram.hide()
         self.tiers.hide()
         self.mismatch.hide()
+
+    def _follow_names(self) -> None:
+        """Lanes come and go with their tracks, and never make the window grow."""
+        wanted = [fold for fold in self.folds if fold.lane.names]
+        for fold in self.folds:
+            fold.set_folded(fold.lane.spec.folded if fold.isHidden() else fold.folded)
+            fold.setVisible(fold in wanted)
+        room = self._splitter.height() - _BESIDE_THE_FOLDS
+        has_grown = [fold for fold in wanted if not PARAMETERS.keys() >= set(fold.lane.names)]
+        while has_grown and sum(fold.minimumHeight() for fold in wanted) > room:
+            has_grown.pop().set_folded(True)
+        self.share_height()
 
     def _follow_overlay(self) -> None:
         self.mismatch.setVisible(self._workspace.overlay.recording is not None)

@@ -18,7 +18,7 @@ from editor.views.track_gestures import DragPoints, DragSegment, Pencil, RubberB
 from editor.views.track_painter import Hit, TrackPainter
 from editor.wording import DECIBEL_REFERENCES, milliseconds, value_text
 from synthcore.model.edits.points import Points, add_point
-from synthcore.model.parameters import PARAMETERS, in_group
+from synthcore.model.parameters import PARAMETERS
 from synthcore.model.track import Indices
 
 _POINT_REACH, _LINE_REACH, _DOT_REACH = 9.0, 5.0, 6.0
@@ -31,8 +31,8 @@ class TrackLane(Lane):
 
     def __init__(self, workspace: Workspace, spec: LaneSpec) -> None:
         super().__init__(workspace, spec.label)
-        self.spec, self.names = spec, in_group(spec.group)
-        self.tracks = TrackPainter(workspace, self.names, halo=spec.group == "formant")
+        self.spec = spec
+        self._take_names()
         self._shown: list[object] = []
         self._extremes = (0.0, 0.0)
         self._marks_before_click: tuple[float | None, tuple[float, float] | None] = None, None
@@ -41,10 +41,24 @@ class TrackLane(Lane):
             signal.connect(self._follow_tracks)
         document.settled.connect(self._keep_in_range)
         document.replaced.connect(self.fit_range)
+        workspace.controls.names_changed.connect(self._follow_names)
         workspace.controls.changed.connect(self.redraw)
         workspace.overlay.changed.connect(self._keep_in_range)
         workspace.preferences.changed.connect(self.redraw)
         workspace.preferences.changed.connect(self.follow_preferences)
+
+    def _names_now(self) -> tuple[str, ...]:
+        return tuple(n for n in self.workspace.controls.names if PARAMETERS[n].group == self.spec.group)
+
+    def _take_names(self) -> None:
+        self.names = self._names_now()
+        self.tracks = TrackPainter(self.workspace, self.names, halo=self.spec.group == "formant")
+
+    def _follow_names(self) -> None:
+        if self.names != self._names_now():
+            self._take_names()
+            self._shown = []
+            self.fit_range()
 
     def siblings(self) -> list["TrackLane"]:
         return [lane for lane in self.window().findChildren(TrackLane) if lane.isVisible()]
@@ -84,7 +98,7 @@ class TrackLane(Lane):
 
     @property
     def ceiling(self) -> float:
-        return PARAMETERS[self.names[0]].maximum
+        return max((PARAMETERS[name].maximum for name in self.names), default=self.spec.high)
 
     def follow_preferences(self) -> None:
         if self.spec.group in DECIBEL_REFERENCES and self.workspace.preferences.now.decibels != bool(
@@ -99,7 +113,7 @@ class TrackLane(Lane):
             if (dots := self.workspace.dots.get(name)) and len(dots.values):
                 slips = 4 if name == "F0" else 0  # Per cent that may stay outside, as octave errors do.
                 values += np.percentile(dots.values, [slips, 100 - slips]).tolist()
-        return min(values), min(self.ceiling, max(values))
+        return min(values, default=0), min(self.ceiling, max(values, default=0))
 
     def _keep_in_range(self) -> None:
         """The range grows to hold an edit. It shrinks only when far too wide, since the lines then jump."""
@@ -116,6 +130,8 @@ class TrackLane(Lane):
 
     def _follow_tracks(self) -> None:
         """Only the lanes that an edit touches are painted again."""
+        if not self.names:
+            return
         document = self.workspace.document
         sources = document.sketch.tracks, document.settled_sketch.tracks, document.points
         shown: list[object] = [source.get(name) for source in sources for name in self.names]

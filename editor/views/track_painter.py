@@ -60,7 +60,7 @@ class TrackPainter:
         moving = [
             name
             for name in styles
-            if document.sketch.tracks[name] is not document.settled_sketch.tracks[name]
+            if document.sketch.tracks[name] is not document.settled_sketch.tracks.get(name)
         ]
         resting = {name: style for name, style in styles.items() if name not in moving}
         if moving and resting:
@@ -100,7 +100,7 @@ class TrackPainter:
         painter.save()
         painter.setClipRect(frame.rect.adjusted(0, -7, 0, 7))
         for name, style in styles.items():
-            if (old := document.settled_sketch.tracks[name]) is not document.sketch.tracks[name]:
+            if (old := document.settled_sketch.tracks.get(name)) and old is not document.sketch.tracks[name]:
                 self._kept(f"old {name}", old, frame).paint_ghost(painter, style.colour)
             self.shape(name, frame).paint_line(painter, style, vector=vector)
         painter.setClipRect(frame.rect.adjusted(-9, -8, 9, 8))

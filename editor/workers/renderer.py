@@ -18,6 +18,7 @@ from synthcore.formats.audio import Recording
 from synthcore.matching.mismatch import mismatch
 from synthcore.model.edits.whole import zeroed
 from synthcore.model.errors import FileError
+from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Sound
 from synthcore.model.track import Floats
@@ -190,7 +191,12 @@ class Renderer(QObject):
             if self._closing or (overtaken and time.monotonic() - began > _PATIENCE):
                 raise _Overtaken
 
-        silenced = [MUTABLE[name] for name in request.muted]
-        return render_in_steps(
-            zeroed(request.sketch, silenced) if silenced else request.sketch, None, give_way
-        )
+        return render_in_steps(*_audible(request.sketch, request.muted), give_way)
+
+
+def _audible(sketch: Sketch, muted: frozenset[str]) -> tuple[Sketch, str | None]:
+    """And the part to render. A muted voice goes on modulating the noise, and aspiration counts as noise."""
+    part = None if ("Av" in muted) == ("An" in muted) else "noise" if "Av" in muted else "voiced"
+    silenced = {MUTABLE[name] for name in (muted - {"Av", "An"} if part else muted)}
+    silenced |= {name for name in sketch.tracks if PARAMETERS[name].shared in silenced}
+    return zeroed(sketch, silenced) if silenced else sketch, part

@@ -1,0 +1,64 @@
+"""A recorded vowel's glottal pulse, beside the fit of each model."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLabel, QPushButton, QWidget
+
+from editor.panels.plot import SidePlot
+from editor.state.workspace import Workspace
+from editor.wording import milliseconds
+from synthcore.matching.pulses import TIMES, Fit, FittedPulse
+from synthcore.model.engines import VOICES
+
+_LEAD = 0.7
+"""The part of the period that is shown before the closure, so that the pulse is seen in one piece."""
+
+
+class PulseWindow(QDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        workspace: Workspace,
+        fitted: FittedPulse,
+        offset: float,
+        use: Callable[[str, Fit], None],
+    ) -> None:
+        """`offset` is the sketch's time at which the analysed sound starts."""
+        super().__init__(parent)
+        self.setWindowTitle("Glottal Pulse")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        start, end = (milliseconds(offset + time) for time in fitted.span)
+        about = f"In grey, the inverse-filtered recording from {start} to {end}, at {fitted.f0_hz:.0f} Hz."
+        layout = QGridLayout(self)
+        layout.addWidget(QLabel(about), 0, 0, 1, len(fitted.fits))
+        self.buttons: dict[str, QPushButton] = {}
+        for column, (voice, fit) in enumerate(fitted.fits.items()):
+            button = self.buttons[voice] = QPushButton(f"Use This {VOICES[voice].title}", autoDefault=False)
+            button.clicked.connect(partial(self._use, partial(use, voice, fit)))
+            layout.addWidget(_plot(workspace, fitted, fit), 1, column)
+            layout.addWidget(QLabel(fit.summary), 2, column)
+            layout.addWidget(button, 3, column)
+            layout.setColumnStretch(column, 1)
+        close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        close.rejected.connect(self.reject)
+        layout.addWidget(close, 4, 0, 1, len(fitted.fits))
+        self.resize(820, 430)
+
+    def _use(self, use: Callable[[], None]) -> None:
+        use()
+        self.accept()
+
+
+def _plot(workspace: Workspace, fitted: FittedPulse, fit: Fit) -> SidePlot:
+    view = SidePlot(workspace, "Time from the closure (periods)", "Flow derivative")
+    view.restyle()
+    lead = round(_LEAD * len(TIMES))
+    for values, colour in ((fitted.pulse, view.theme.faint), (fit.curve, view.theme.accent)):
+        view.plot.plot(
+            TIMES - _LEAD, np.roll(values, lead), pen={"color": colour, "width": 2}, antialias=True
+        )
+    view.plot.setRange(xRange=(-_LEAD, 1 - _LEAD), yRange=(-1.1, 1.1 * fitted.pulse.max()), padding=0)
+    return view
