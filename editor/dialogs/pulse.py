@@ -60,5 +60,7 @@ def _plot(workspace: Workspace, fitted: FittedPulse, fit: Fit) -> SidePlot:
         view.plot.plot(
             TIMES - _LEAD, np.roll(values, lead), pen={"color": colour, "width": 2}, antialias=True
         )
-    view.plot.setRange(xRange=(-_LEAD, 1 - _LEAD), yRange=(-1.1, 1.1 * fitted.pulse.max()), padding=0)
+    view.plot.setRange(
+        xRange=(-_LEAD, 1 - _LEAD), yRange=1.1 * np.percentile([fitted.pulse, fit.curve], [0, 100]), padding=0
+    )
     return view

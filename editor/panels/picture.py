@@ -7,6 +7,7 @@ from PySide6.QtCore import QRectF
 from editor.panels.plot import SidePlot
 from editor.state.workspace import Workspace
 from editor.theme import translucent
+from editor.wording import in_decibels
 from synthcore.analysis.spectrum import SpectrogramSettings, spectrogram
 from synthcore.model.sound import Sound
 from synthcore.model.waveforms import Waveforms
@@ -23,7 +24,7 @@ class SoundPicture(SidePlot):
     def __init__(self, workspace: Workspace, title: str) -> None:
         super().__init__(workspace, "Time (ms)", "Frequency (kHz)")
         self._image, self.marks = pg.ImageItem(axisOrder="row-major"), pg.ScatterPlotItem(brush=None)
-        self._ceiling_hz = _CEILING_HZ
+        self._title, self._ceiling_hz = title, _CEILING_HZ
         for item in (self._image, self.marks):
             self.plot.addItem(item)
         self.restyle()
@@ -33,6 +34,8 @@ class SoundPicture(SidePlot):
     def show_sound(self, sound: Sound) -> None:
         options, self._ceiling_hz = self.workspace.preferences.now, min(_CEILING_HZ, sound.rate / 2)
         settings = SpectrogramSettings(options.window_ms / 1000, self._ceiling_hz, options.dynamic_range_db)
+        # Each picture has its own scale of greys, so the level must be said.
+        self.plot.setTitle(f"{self._title}, peak {in_decibels(sound.peak)}")
         picture = spectrogram(sound, 0, sound.duration, _SIZE, settings)
         shades = pg.ColorMap([0, 1], [self.theme.ground, self.theme.ink]).getLookupTable(nPts=256)
         self._image.setImage(picture, levels=(0, 255), lut=shades)

@@ -14,6 +14,8 @@ _FOLDED_HEIGHT, _LEAST_HEIGHT, _ANY_HEIGHT = 19, 46, 16_777_215
 
 class Fold(QWidget):
     toggled = Signal()
+    opened = Signal(object)
+    """The user has unfolded this."""
 
     def __init__(self, lane: TrackLane) -> None:
         super().__init__()
@@ -24,7 +26,7 @@ class Fold(QWidget):
         self._bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._bar.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self._bar.setFont(small_font(self.font()))
-        self._bar.clicked.connect(lambda: self.set_folded(False))
+        self._bar.clicked.connect(self.open)
         self._chevron = small_button(icon("fold"), "Fold this lane away")
         self._chevron.setParent(self)
         self._chevron.clicked.connect(lambda: self.set_folded(True))
@@ -49,6 +51,10 @@ class Fold(QWidget):
         self.setMaximumHeight(_FOLDED_HEIGHT if folded else _ANY_HEIGHT)
         self.toggled.emit()
 
+    def open(self) -> None:
+        self.set_folded(False)
+        self.opened.emit(self)
+
     def _show_track(self, name: str) -> None:
         if self.folded and name in self.lane.names:
-            self.set_folded(False)
+            self.open()

@@ -21,7 +21,7 @@ from synthcore.model.parameters import PARAMETERS
 
 WAVEFORM_WEIGHT = 84
 _BESIDE_THE_FOLDS = 230
-"""Pixels that a lane which appears leaves to the waveform, markers and spectrogram, or it comes folded."""
+"""Pixels that the lanes of optional tracks leave to the waveform, the markers and the spectrogram."""
 
 
 class LaneStack(QWidget):
@@ -94,6 +94,7 @@ class LaneStack(QWidget):
         for fold in self.folds:
             fold.setFocusProxy(self)
             fold.toggled.connect(self.share_height)
+            fold.opened.connect(self._make_room)
             fold.setVisible(bool(fold.lane.names))
         self._workspace.controls.names_changed.connect(self._follow_names)
         self._workspace.overlay.changed.connect(self._follow_overlay)
@@ -103,15 +104,21 @@ class LaneStack(QWidget):
         self.mismatch.hide()
 
     def _follow_names(self) -> None:
-        """Lanes come and go with their tracks, and never make the window grow."""
-        wanted = [fold for fold in self.folds if fold.lane.names]
+        """Lanes come and go with their tracks."""
+        new = [fold for fold in self.folds if fold.lane.names and fold.isHidden()]
         for fold in self.folds:
-            fold.set_folded(fold.lane.spec.folded if fold.isHidden() else fold.folded)
-            fold.setVisible(fold in wanted)
-        room = self._splitter.height() - _BESIDE_THE_FOLDS
-        has_grown = [fold for fold in wanted if not PARAMETERS.keys() >= set(fold.lane.names)]
-        while has_grown and sum(fold.minimumHeight() for fold in wanted) > room:
-            has_grown.pop().set_folded(True)
+            fold.set_folded(fold.lane.spec.folded if fold in new else fold.folded)
+            fold.setVisible(bool(fold.lane.names))
+        self._make_room(next((fold for fold in new if not fold.folded), None))
+
+    def _make_room(self, opened: Fold | None) -> None:
+        """Optional tracks never make the window grow: other lanes fold instead, from the lowest up."""
+        shown = [fold for fold in self.folds if fold.lane.names]
+        if self.isVisible() and set(self._workspace.controls.names) != PARAMETERS.keys():
+            room = self._splitter.height() - _BESIDE_THE_FOLDS
+            for other in reversed(shown):
+                if other is not opened and sum(fold.minimumHeight() for fold in shown) > room:
+                    other.set_folded(True)
         self.share_height()
 
     def _follow_overlay(self) -> None:

@@ -4,11 +4,14 @@ The periodic part is first what a period shares with its neighbours. That also h
 to lie on the harmonics, so a second step estimates this from the noise between them, and hands it back.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from synthcore.model.sound import Sound
 from synthcore.model.track import Floats, Mask
 
+_SAME_F0 = 0.1
 _REACH = 0.03
 _FEWEST, _MOST = 4, 10
 """Neighbours count for so many seconds to either side, within these numbers of periods."""
@@ -22,19 +25,29 @@ _BAND_HZ = 500.0
 """Noise is taken to be even over this width, which holds a few harmonics."""
 
 
-def split(sound: Sound, f0_hz: Floats, voiced: Mask) -> tuple[Sound, Sound]:
-    """From F0 and voicing at every sample. The two parts add up to the sound."""
+def split(sound: Sound, candidates_hz: Sequence[Floats], voiced: Mask) -> tuple[Sound, Sound]:
+    """From F0 and voicing at every sample. The two parts add up to the sound.
+
+    Where the candidates for F0 disagree in a voiced stretch, the one that explains most of it counts.
+    """
     samples = sound.samples.astype(np.float64)
     periodic = np.zeros_like(samples)
     for start, stop in np.flatnonzero(np.diff(np.pad(voiced, 1))).reshape(-1, 2):
-        cycles = np.cumsum(f0_hz[start:stop]) / sound.rate
-        if cycles[-1] > 2:
-            weights = _weights(cycles[-1] * sound.rate / (stop - start))
-            shared = _shared_with_neighbours(samples[start:stop], cycles, weights)
-            periodic[start:stop] = _without_noise(shared, samples[start:stop] - shared, weights, sound.rate)
+        part, (first, *others) = samples[start:stop], (hz[start:stop] for hz in candidates_hz)
+        distinct = [first, *(hz for hz in others if not np.allclose(hz, first, rtol=_SAME_F0))]
+        found = np.array([_periodic_part(part, hz, sound.rate) for hz in distinct])
+        periodic[start:stop] = found[np.linalg.norm(found - part, axis=1).argmin()]
     return Sound(periodic.astype(np.float32), sound.rate), Sound(
         (samples - periodic).astype(np.float32), sound.rate
     )
+
+
+def _periodic_part(samples: Floats, f0_hz: Floats, rate: int) -> Floats:
+    cycles, weights = np.cumsum(f0_hz) / rate, _weights(float(f0_hz.mean()))
+    if cycles[-1] <= 2:
+        return np.zeros_like(samples)
+    shared = _shared_with_neighbours(samples, cycles, weights)
+    return _without_noise(shared, samples - shared, weights, rate)
 
 
 def _weights(f0_hz: float) -> Floats:

@@ -100,12 +100,12 @@ class Flow:
         """The samples of one more period that would precede the span's first."""
         step = self._steps[0][0]
         back = step * np.arange(2 + round(1 / step), 0, -1)
-        return self._sum(lambda first: (first[:, None] - back).astype(np.float32), slice(1))[0]
+        return self._sum(lambda first: (first[:, None] - back).astype(np.float32), slice(1)).ravel()
 
     def nearest(self) -> Indices:
         """For each piece, the pulse whose closure is nearest to its middle."""
         middles = self._now + self._steps[0] * self._pieces.lengths / 2
-        return self._last + (self._places[self._last + 1] - middles < 0.5)
+        return np.asarray(self._last + (self._places[self._last + 1] - middles < 0.5))
 
     @cached_property
     def harmonics(self) -> Floats:

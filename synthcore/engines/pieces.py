@@ -9,7 +9,6 @@ import math
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +17,6 @@ from synthcore.engines.timing import Timing
 from synthcore.model.parameters import FORMANTS
 from synthcore.model.sound import Samples
 from synthcore.model.track import Floats, Indices
-
-_Number = TypeVar("_Number", bound=np.number)
 
 TURN = 2 * np.pi
 COUNT = len(FORMANTS)
@@ -74,16 +71,17 @@ class Pieces:
         self.periods: Indices = timing.starts.searchsorted(self.times, "right") - 1
         self.in_use = _IN_USE.take(self.lengths, axis=0)
         """Which of each piece's `WIDTH` places hold a sample. The others are padding."""
+        ends = self.times.repeat(2)
+        ends[1::2] = (self.firsts + self.lengths - 1) / rate
+        self._ends, self._per_step = (ends, self.periods.repeat(2)), 1 / np.maximum(1, self.lengths - 1)
 
     def lines(self, names: tuple[str, ...]) -> Line:
         """The named tracks as they sound, one row each."""
-        ends = self.times.repeat(2)
-        ends[1::2] = (self.firsts + self.lengths - 1) / self.rate
-        values = self.timing.read(names, ends, self.periods.repeat(2))
+        values = self.timing.read(names, *self._ends)
         first = values[:, 0::2].copy()
-        return Line(first, (values[:, 1::2] - first) * (1 / np.maximum(1, self.lengths - 1)))
+        return Line(first, (values[:, 1::2] - first) * self._per_step)
 
-    def gathered(self, rows: NDArray[_Number]) -> NDArray[_Number]:
+    def gathered(self, rows: NDArray[np.int16]) -> NDArray[np.int16]:
         """Rows with a value for each sample of the span, and `WIDTH` more, laid out in pieces."""
         # Seen as overlapping records, a piece is copied in one go.
         record = np.dtype((np.void, WIDTH * rows.itemsize))

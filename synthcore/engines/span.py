@@ -6,11 +6,16 @@ from functools import cached_property
 from synthcore.engines.glottis import Flow, Glottis
 from synthcore.engines.pieces import COUNT, Line, Pieces
 from synthcore.engines.sinusoids import Formants
-from synthcore.model.parameters import FORMANTS, share_of
+from synthcore.model.parameters import FORMANTS, NOISE_WIDTHS, share_of
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Samples
 
 VOICE_FORMANTS = (*FORMANTS, *map(share_of, FORMANTS))
+
+
+def width_tracks(sketch: Sketch) -> tuple[str, ...]:
+    """One for each formant, or the one that serves them all."""
+    return NOISE_WIDTHS if sketch.tracks.keys() & NOISE_WIDTHS else ("Pn",)
 
 
 class Span:

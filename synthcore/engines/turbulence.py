@@ -5,8 +5,8 @@ import numpy as np
 from synthcore.engines import randomness
 from synthcore.engines.pieces import COUNT, TURN, Line, polynomial
 from synthcore.engines.resonators import FASTEST_DECAY, Resonators, decay_of, weighted_sum
-from synthcore.engines.span import Span
-from synthcore.model.parameters import FULL_SCALE, NOISE_WIDTHS
+from synthcore.engines.span import Span, width_tracks
+from synthcore.model.parameters import FULL_SCALE
 from synthcore.model.sound import Samples
 from synthcore.model.track import Floats
 
@@ -16,9 +16,10 @@ _NARROWEST_HZ = 30.0
 
 def noise_decay(span: Span) -> Floats:
     """σ for each formant and piece, such that it is as wide as phase distortion by its `Pn` would make it."""
-    pn = np.minimum(span.pieces.middles(span.lines(NOISE_WIDTHS)), 0.5)
+    pn = np.minimum(span.pieces.middles(span.lines(width_tracks(span.sketch))), 0.5)
     narrowest = decay_of(np.array(_NARROWEST_HZ), span.pieces.rate)
-    return np.asarray(-np.log(np.sinc(2 * pn).clip(np.exp(-FASTEST_DECAY), np.exp(-narrowest))))
+    decay = -np.log(np.sinc(2 * pn).clip(np.exp(-FASTEST_DECAY), np.exp(-narrowest)))
+    return np.broadcast_to(decay, (COUNT, decay.shape[1]))
 
 
 def ringing_resonators(purpose: str, seed: int) -> Resonators:

@@ -15,8 +15,8 @@ from synthcore.model.waveforms import Waveforms
 SHORTEST, LONGEST = 0.06, 60.0
 """Seconds: Praat needs three periods of a low voice, and a minute makes about half a million waveforms."""
 
-_OCTAVE_COST = 0.08
-"""With Praat's 0.01, a steady voice in noise is often taken for one an octave or two lower."""
+_OCTAVE_COSTS = (0.01, 0.04, 0.08)
+"""With Praat's own, the first, a steady voice in noise is often taken for one an octave or two lower."""
 _EDGE_FRAMES = 2
 """Praat calls a frame voiced only when most of its window is, so the voice reaches this much further."""
 
@@ -43,9 +43,10 @@ def check_duration(seconds: float) -> None:
 def parts_of(sound: Sound, range_hz: tuple[float, float] | None = None) -> Parts:
     check_duration(sound.duration)
     times, every = np.arange(0, sound.duration, STEP), np.arange(len(sound.samples)) / sound.rate
-    pitch = measure_pitch(sound, times, range_hz, _OCTAVE_COST)
-    voiced = np.convolve(pitch.voiced, np.ones(2 * _EDGE_FRAMES + 1), "same") > 0
-    return Parts(*split(sound, np.interp(every, times, pitch.hz), np.interp(every, times, voiced) > 0.5))
+    pitches = [measure_pitch(sound, times, range_hz, cost) for cost in _OCTAVE_COSTS]
+    voiced = np.convolve(pitches[0].voiced, np.ones(2 * _EDGE_FRAMES + 1), "same") > 0
+    candidates = [np.interp(every, times, pitch.hz) for pitch in pitches]
+    return Parts(*split(sound, candidates, np.interp(every, times, voiced) > 0.5))
 
 
 def resynthesised(parts: Parts, waveforms: Waveforms, how: Modification) -> Resynthesis:

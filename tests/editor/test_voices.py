@@ -51,10 +51,14 @@ def test_every_track_at_once_fits_a_small_screen_and_a_figure(ui, tmp_path):
     for command in ("voice_lf", "noise_waveforms", *(f"extra_{names[0]}" for names in EXTRAS.values())):
         ui.command(command)
         ui.settle()
+    for name in ("Rd", "B1", "aFn1", "Pn1", "Jit", "Dens"):
+        ui.workspace.pick(name)
+        ui.settle()
+        assert ui.lane(name).isVisible()
     assert (ui.window.width(), ui.window.height()) == (1280, 690)
     assert {"Fn1", "F1"} <= set(ui.stack.spectrogram.names)
     assert ui.window.side.tracks.names.keys() == ui.sketch.tracks.keys()
-    export_figure(ui.workspace, ui.stack, FigureSettings(content="all"), tmp_path / "a.svg")
+    export_figure(ui.workspace, ui.stack, FigureSettings(height_cm=16, content="all"), tmp_path / "a.svg")
     assert ">Fn5<" in (tmp_path / "a.svg").read_text(encoding="utf-8")
     ui.command("extra_Fn1")
     assert "Fn1" not in ui.stack.spectrogram.names

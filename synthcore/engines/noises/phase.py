@@ -4,8 +4,8 @@ import numpy as np
 
 from synthcore.engines import randomness
 from synthcore.engines.pieces import COUNT, TURN, WIDTH, Line, Pieces
-from synthcore.engines.span import Component, Span
-from synthcore.model.parameters import FULL_SCALE, NOISE_FORMANTS, NOISE_SHARES, NOISE_WIDTHS
+from synthcore.engines.span import Component, Span, width_tracks
+from synthcore.model.parameters import FULL_SCALE, NOISE_FORMANTS, NOISE_SHARES
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Samples
 
@@ -21,7 +21,7 @@ class _VoicelessComponent:
     def __init__(self, sketch: Sketch) -> None:
         self._seed = sketch.seed
         self._formants = tuple(map(sketch.serving, (*NOISE_FORMANTS, *NOISE_SHARES)))
-        self._widths = NOISE_WIDTHS if sketch.tracks.keys() & NOISE_WIDTHS else ("Pn",)
+        self._widths = width_tracks(sketch)
         self._phases = np.zeros((COUNT, 1))
         self._distortion = np.zeros(COUNT, dtype=np.int32)
 

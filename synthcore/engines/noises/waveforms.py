@@ -4,6 +4,8 @@ Each formant has its own random points in time, and at each a waveform starts wi
 waveform's rise is written out. A resonator adds its decay, so the cost does not grow with its length.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -47,7 +49,7 @@ class _RandomWaveforms:
             decay[at].astype(np.float32),
             phases[formants, samples] * np.float32(np.pi / randomness.BOUND),
         )
-        drives = pieces.gathered(self._summed(pieces, formants, samples, rises))
+        drives = self._summed(pieces, formants, samples, rises)
         ringing = self._resonators.ring(pieces, lines[:COUNT], decay, drives)
         return mixed(span, span.each("An")[0].samples(), lines[COUNT:], ringing)
 
@@ -60,8 +62,8 @@ class _RandomWaveforms:
         power = np.square(modulation(span)[pieces.in_use])
         density = span.each("Dens")[0].scaled(1 / pieces.rate).samples()[pieces.in_use]
         chance = np.minimum(density * power, 1)
-        draws = randomness.draws_for("points", self._seed, COUNT, pieces.start, pieces.stop + WIDTH)
-        hits = draws[:, : len(chance)] < (2 * chance - 1) * np.float32(randomness.BOUND)
+        draws = randomness.draws_for("points", self._seed, COUNT, pieces.start, pieces.stop)
+        hits = draws < (2 * chance - 1) * np.float32(randomness.BOUND)
         formants, samples = np.divmod(np.flatnonzero(hits), len(chance))
         return formants, samples, (power[samples] / chance[samples]).astype(np.float32)
 
@@ -71,18 +73,28 @@ class _RandomWaveforms:
         lengths = (0.5 / decay).clip(1, self._length)
         lost = np.exp(2 * decay * _RISE_DELAY * (lengths - 1))
         growth = np.diff(rise(steps / lengths), axis=0) * np.sqrt(energies * lost * -np.expm1(-2 * decay))
-        growth *= np.exp(-decay * steps[:-1])
-        angles = omega * steps[:-1] + phases
-        rises = np.empty(angles.shape, dtype=np.complex64)
-        rises.real, rises.imag = growth * np.cos(angles), growth * np.sin(angles)
+        rises = np.empty(growth.shape, dtype=np.complex64)
+        rises[0], factor = _phasors(phases), np.exp(-decay) * _phasors(omega)
+        for earlier, later in pairwise(rises):
+            np.multiply(earlier, factor, out=later)
+        rises *= growth
         return rises
 
     def _summed(self, pieces: Pieces, formants: Indices, samples: Indices, rises: _Complex) -> _Complex:
-        count = pieces.stop - pieces.start
-        drives = np.zeros(COUNT * (count + WIDTH), dtype=np.complex64)
-        starts = formants * (count + WIDTH) + samples
-        np.add.at(drives, (starts + np.arange(self._length)[:, None]).ravel(), rises.ravel())
-        rows = drives.reshape(COUNT, -1)
-        rows[:, : self._length] += self._overhang
-        self._overhang = rows[:, count : count + self._length].copy()
-        return rows
+        """In pieces. One more piece catches what reaches past the span, for the next."""
+        size = pieces.in_use.size
+        places = np.append(np.flatnonzero(pieces.in_use), size + np.arange(self._length))
+        drives = pieces.scratch("rises", 4 * COUNT).reshape(-1).view(np.complex64)[: COUNT * (size + WIDTH)]
+        drives[...] = 0
+        rows, firsts = drives.reshape(COUNT, -1), formants * (size + WIDTH)
+        rows[:, places[: self._length]] = self._overhang
+        for step, values in enumerate(rises):
+            np.add.at(drives, firsts + places[step:].take(samples), values)
+        self._overhang = rows[:, size : size + self._length].copy()
+        return rows.reshape(COUNT, -1, WIDTH)[:, :-1]
+
+
+def _phasors(angles: Samples) -> _Complex:
+    phasors = np.empty(len(angles), dtype=np.complex64)
+    phasors.real, phasors.imag = np.cos(angles), np.sin(angles)
+    return phasors

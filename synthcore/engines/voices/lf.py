@@ -4,15 +4,20 @@ Up to Te the flow's derivative is E0·exp(αt)·sin(πt/Tp),
 and after it −(exp(−ε(t − Te)) − exp(−ε(1 − Te)))/(ε·Ta).
 """
 
+from functools import cache
+
 import numpy as np
 
 from synthcore.engines.glottis import Pulse
 from synthcore.engines.source_filter import SourceFilter
 from synthcore.engines.span import Component
+from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Samples
 from synthcore.model.track import Floats
 
+_RD, _RD_STEP = PARAMETERS["Rd"], 0.001
+"""The pulses are solved once, at steps that change no harmonic by more than 0.1 dB."""
 _NEWTON_STEPS = 7
 """Enough for nine digits over the range of Rd."""
 
@@ -48,6 +53,12 @@ def growth_rate(te: Floats, omega: Floats, returned: Floats) -> Floats:
 
 
 def _shape(rd: Floats) -> Floats:
+    return _solved_shapes().take(np.rint((rd - _RD.minimum) / _RD_STEP).astype(np.intp), axis=1, mode="clip")
+
+
+@cache
+def _solved_shapes() -> Floats:
+    rd = np.arange(_RD.minimum, _RD.maximum + _RD_STEP / 2, _RD_STEP)
     tp, te, ta = timing_of_rd(rd)
     omega, epsilon = np.pi / tp, return_rate(te, ta)
     floor = np.exp(-epsilon * (1 - te))

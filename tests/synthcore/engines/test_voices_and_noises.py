@@ -224,9 +224,25 @@ def test_the_sound_has_no_seams_between_spans(noise, monkeypatch):
 @pytest.mark.parametrize("voice", PULSES)
 def test_the_ends_of_every_range_give_a_bounded_sound(voice, timing):
     random = np.random.default_rng(3)
-    ends = {"F0": (1, 3999), "F1": (0, 3999), "F2": (0, 3999), "B1": (10, 3000), "Rd": (0.3, 2.7), "Oq": (0.2, 0.95),
-            "Ret": (0.01, 0.5), "Skew": (0.5, 0.95), "Pn": (0, 1), "Jit": (0, 0.25), "Shim": (0, 0.5), "Flut": (0, 1),
-            "Mod": (0, 1), "Dens": (10, 20_000), "An": (0, 3000), "Av": (0, 8000), "Ah": (0, 1)}  # fmt: skip
+    ends = {
+        "F0": (1, 3999),
+        "F1": (0, 3999),
+        "F2": (0, 3999),
+        "B1": (10, 3000),
+        "Rd": (0.3, 2.7),
+        "Oq": (0.2, 0.95),
+        "Ret": (0.01, 0.5),
+        "Skew": (0.5, 0.95),
+        "Pn": (0, 1),
+        "Jit": (0, 0.25),
+        "Shim": (0, 0.5),
+        "Flut": (0, 1),
+        "Mod": (0, 1),
+        "Dens": (10, 20_000),
+        "An": (0, 3000),
+        "Av": (0, 8000),
+        "Ah": (0, 1),
+    }
     for trial in range(30):
         duration, count = random.choice([0.001, 0.1]), 1 + trial % 3
         tracks = {
