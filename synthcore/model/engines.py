@@ -5,9 +5,10 @@ An engine's code is the module of its name in `engines/voices` or `engines/noise
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 
 from synthcore.model.errors import SynthError, quoted
-from synthcore.model.parameters import BANDWIDTHS, NOISE_FORMANTS, NOISE_SHARES, NOISE_WIDTHS
+from synthcore.model.parameters import BANDWIDTHS, NOISE_FORMANTS, NOISE_SHARES, NOISE_WIDTHS, OPTIONAL
 
 
 @dataclass(frozen=True)
@@ -57,3 +58,9 @@ def checked_engine(setting: str, name: object) -> str:
 
 def tracks_of(voice: str, noise: str) -> tuple[str, ...]:
     return (*VOICES[voice].tracks, *NOISES[noise].tracks)
+
+
+@cache
+def unread_by(voice: str, noise: str) -> frozenset[str]:
+    """The tracks that only other engines read."""
+    return frozenset(OPTIONAL).difference(tracks_of(voice, noise), *EXTRAS.values())

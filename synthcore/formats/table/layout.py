@@ -1,6 +1,7 @@
 """Finding the data among a file's rows, and which cell of a row is which column."""
 
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 from synthcore.formats.table.cells import SPACES, Row, words_joined
@@ -22,14 +23,15 @@ class Layout:
     notes: tuple[str, ...] = ()
 
 
-def find_layout(rows: list[Row], delimiter: str) -> Layout:
+def find_layout(rows: list[Row], delimiter: str, unread: Container[str]) -> Layout:
+    """Columns that are named as one of the `unread` tracks are left out, like any unknown one."""
     first = next((n for n, row in enumerate(rows) if not row.is_comment and row.holds_data), None)
     if first is None:
         raise FileError(f"there are no rows of numbers; a table has the columns {_ORDER}", line=1)
     header_at = _header_index(rows[:first], rows[first])
     if header_at is None:
         return _by_position(rows[first:], delimiter)
-    return _by_name(rows[header_at], rows[header_at + 1 :], delimiter)
+    return _by_name(rows[header_at], rows[header_at + 1 :], delimiter, unread)
 
 
 def _name_count(row: Row) -> int:
@@ -48,8 +50,8 @@ def _header_index(above: list[Row], first_data: Row) -> int | None:
     return max(candidates, key=lambda n: (not above[n].is_comment, _name_count(above[n]), n), default=None)
 
 
-def _by_name(header: Row, below: list[Row], delimiter: str) -> Layout:
-    places, units = _named_places(header)
+def _by_name(header: Row, below: list[Row], delimiter: str, unread: Container[str]) -> Layout:
+    places, units = _named_places(header, unread)
     if below and delimiter != SPACES and not any(map(is_number, below[0].cells)):
         units |= {name: unit for name, at in places.items() if (unit := unit_in(cell_at(below[0], at)))}
     factors = {}
@@ -64,21 +66,21 @@ def _by_name(header: Row, below: list[Row], delimiter: str) -> Layout:
         all(len(row.cells) > width for row in rows[:-1]) and _has_row_names(rows, places[LENGTH] == 0)
     )
     _check_widths(rows, width + shift, width - 1 not in places.values(), delimiter)
-    unread = [
-        f"column {at + shift + 1} ({quoted(cell)}) holds numbers but is no track, and was left out"
+    notes = [
+        f"column {at + shift + 1} ({quoted(cell)}) holds numbers but is no track in use, and was left out"
         for at, cell in enumerate(header.cells)
         if at not in places.values()
         and all(is_number(cell_at(row, at + shift)) for row in rows)
         and not _counts_up(rows, at + shift)
     ]
-    return Layout(rows, {name: at + shift for name, at in places.items()}, factors, tuple(unread))
+    return Layout(rows, {name: at + shift for name, at in places.items()}, factors, tuple(notes))
 
 
-def _named_places(header: Row) -> tuple[dict[str, int], dict[str, str]]:
+def _named_places(header: Row, unread: Container[str]) -> tuple[dict[str, int], dict[str, str]]:
     places: dict[str, int] = {}
     units: dict[str, str] = {}
     for at, cell in enumerate(header.cells):
-        if found := named(cell):
+        if (found := named(cell)) and found[0] not in unread:
             name, units[found[0]] = found
             if name in places:
                 problem = f"{name} is named twice, also in column {places[name] + 1}; remove or rename one"

@@ -1,6 +1,6 @@
 """From a table's text to a sketch."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from itertools import chain
 
 import numpy as np
@@ -12,6 +12,7 @@ from synthcore.formats.table.numbers import decimal_marks, is_number, parse_numb
 from synthcore.formats.table.points import point_rows
 from synthcore.formats.table.settings import BARE, Settings, read_settings
 from synthcore.model import limits, rows
+from synthcore.model.engines import unread_by
 from synthcore.model.errors import FileError, SynthError
 from synthcore.model.parameters import EVERY_PARAMETER, PARAMETERS
 from synthcore.model.sketch import Sketch
@@ -31,7 +32,9 @@ def from_text(text: str, unstated: Mapping[str, object] = BARE) -> tuple[Sketch,
     settings = read_settings(lines)
     settings.values = {**unstated, **settings.values}
     lines = ["" if number in settings.lines else line for number, line in enumerate(lines, 1)]
-    layout, columns = _parsed(lines)
+    # A column such as B1 may be the user's own. It is a track if an engine reads it or its points are listed.
+    unread = unread_by(settings.values["voice"], settings.values["noise"]).difference(settings.points)
+    layout, columns = _parsed(lines, unread)
     try:
         sketch = sketch_of_columns(columns, settings)
     except CellError as error:
@@ -48,10 +51,10 @@ class CellError(SynthError):
         self.row, self.name = row, name
 
 
-def _parsed(lines: list[str]) -> tuple[Layout, dict[str, Floats]]:
+def _parsed(lines: list[str], unread: Container[str]) -> tuple[Layout, dict[str, Floats]]:
     delimiter = cells.likely_delimiter(lines)
     try:
-        layout = find_layout(cells.split(lines, delimiter), delimiter)
+        layout = find_layout(cells.split(lines, delimiter), delimiter, unread)
         return layout, _numbers(layout)
     except FileError:
         # Tabs may pad the columns, as spaces do. That is beyond doubt where every row has just its numbers.
@@ -59,7 +62,7 @@ def _parsed(lines: list[str]) -> tuple[Layout, dict[str, Floats]]:
         data = [row.cells for row in rows if row.holds_data and not row.is_comment]
         if not data or not all(len(row) == len(COLUMNS) and all(map(is_number, row)) for row in data):
             raise
-    layout = find_layout(rows, cells.SPACES)
+    layout = find_layout(rows, cells.SPACES, unread)
     return layout, _numbers(layout)
 
 

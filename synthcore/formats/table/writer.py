@@ -10,6 +10,7 @@ from synthcore.formats.table.points import DIGITS, point_rows
 from synthcore.formats.table.settings import BARE
 from synthcore.model import rows
 from synthcore.model.edits.engines import without_tracks
+from synthcore.model.engines import unread_by
 from synthcore.model.parameters import OPTIONAL
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import TICKS_PER_SECOND, Floats
@@ -27,7 +28,8 @@ def to_text(sketch: Sketch, delimiter: str = "\t", *, bare: bool = False) -> str
         for row, value in zip(own_rows.tolist(), track.values.tolist(), strict=True):
             texts[row] = cell_text(value)
         columns[name] = texts
-        if not np.array_equal(np.flatnonzero(point_rows(times, np.array(texts, dtype=float))), own_rows):
+        corners = np.flatnonzero(point_rows(times, np.array(texts, dtype=float)))
+        if name in unread_by(sketch.voice, sketch.noise) or not np.array_equal(corners, own_rows):
             above.append(f"# points {name} = {' '.join(map(str, own_rows + 1))}")
     if not any(cell.startswith("0.") for cells in columns.values() for cell in cells):
         columns[LENGTH][-1] = "0.0"  # In a table with no such number, 1.125 could be taken for 1125.

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from synthcore.model.engines import EXTRAS, tracks_of
+from synthcore.model.engines import unread_by
 from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sketch import Sketch, default_track
 
@@ -13,14 +13,14 @@ def with_engines(sketch: Sketch, voice: str | None = None, noise: str | None = N
     sketch = replace(
         sketch, voice=sketch.voice if voice is None else voice, noise=sketch.noise if noise is None else noise
     )
-    unread = sketch.tracks.keys() - set(tracks_in_use(sketch))
+    unread = sketch.tracks.keys() & unread_by(sketch.voice, sketch.noise)
     return without_tracks(sketch, [name for name in unread if _is_untouched(sketch, name)])
 
 
 def tracks_in_use(sketch: Sketch) -> tuple[str, ...]:
     """The sketch's tracks without those of engines that it does not use."""
-    read = {*PARAMETERS, *tracks_of(sketch.voice, sketch.noise)}.union(*EXTRAS.values())
-    return tuple(name for name in sketch.tracks if name in read)
+    unread = unread_by(sketch.voice, sketch.noise)
+    return tuple(name for name in sketch.tracks if name not in unread)
 
 
 def with_optional(sketch: Sketch, names: Iterable[str]) -> Sketch:
@@ -34,7 +34,8 @@ def with_optional(sketch: Sketch, names: Iterable[str]) -> Sketch:
 
 
 def without_tracks(sketch: Sketch, names: Collection[str]) -> Sketch:
-    return replace(sketch, tracks={name: t for name, t in sketch.tracks.items() if name not in names})
+    kept = {name: track for name, track in sketch.tracks.items() if name not in names}
+    return sketch if len(kept) == len(sketch.tracks) else replace(sketch, tracks=kept)
 
 
 def _is_untouched(sketch: Sketch, name: str) -> bool:
