@@ -44,13 +44,10 @@ def switch_extra(context: Context, title: str) -> None:
 
 
 def show_parts(context: Context) -> None:
+    stem = recording.linked(context)[1].path.stem
+
     def save(sound: Sound, name: str) -> None:
-        stem = (
-            f"{recording.linked(context)[1].path.stem}-{name}"
-            if context.workspace.overlay.recording
-            else name
-        )
-        chosen = files.choose_target(context, "Save the Sound", [files.WAV], stem=stem)
+        chosen = files.choose_target(context, "Save the Sound", [files.WAV], stem=f"{stem}-{name}")
         if chosen and files.written(context, chosen[0], lambda: save_sound(sound, chosen[0], fit=True)):
             turned_down = ", turned down so that it does not clip" * sound.clips
             context.workspace.told.emit(f"Saved {chosen[0].name}{turned_down}")

@@ -14,6 +14,7 @@ from synthcore.formats.staging import staged
 from synthcore.matching import parts, pulses
 from synthcore.matching.recordings import part_of
 from synthcore.model.engines import ENGINES
+from synthcore.model.errors import FileError
 from synthcore.model.reference import Link
 from synthcore.model.sound import Sound, amplified, fitting_gain_db
 
@@ -72,7 +73,10 @@ def split(source: Path, output: Path, overwrite: bool, **where: Any) -> None:
 def resynthesise(source: Path, output: Path, noise_only: bool, **options: Any) -> None:
     """Remake a recording with its aperiodic part as formant waveforms, which can be modified."""
     how = Modification(**{name: options.pop(name) for name in BOUNDS})
-    found = parts.parts_of(_read(source, **options)[0])
+    sound, _ = _read(source, **options)
+    if output.exists() and output.samefile(source):
+        raise FileError("this is the recording itself; choose another name", output)
+    found = parts.parts_of(sound)
     result = parts.resynthesised(found, analyse(found.aperiodic), how)
     _tell_gain(output, files.save_sound(result.noise if noise_only else result.whole, output, fit=True))
 

@@ -134,3 +134,5 @@ def test_the_commands_take_a_recording_apart(tmp_path, capsys):
         assert main([*wrong, "a.wav", "-o", "c.wav"]) == 1
         assert capsys.readouterr().err.count("\n") == 1
     assert not (tmp_path / "c.wav").exists()
+    assert main(["resynthesise", "a.wav", "-o", "a.wav"]) == 1
+    assert np.array_equal(wavfile.read("a.wav")[1], whole_sound)
