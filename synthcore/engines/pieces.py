@@ -14,8 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synthcore.engines.timing import Timing
+from synthcore.model.parameters import FORMANTS
 from synthcore.model.sound import Samples
 from synthcore.model.track import Floats, Indices
+
+TURN = 2 * np.pi
+COUNT = len(FORMANTS)
 
 WIDTH = 64
 """The most samples in a piece. Longer ones would lose phase precision in single floats."""
@@ -67,14 +71,15 @@ class Pieces:
         self.periods: Indices = timing.starts.searchsorted(self.times, "right") - 1
         self.in_use = _IN_USE.take(self.lengths, axis=0)
         """Which of each piece's `WIDTH` places hold a sample. The others are padding."""
+        ends = self.times.repeat(2)
+        ends[1::2] = (self.firsts + self.lengths - 1) / rate
+        self._ends, self._per_step = (ends, self.periods.repeat(2)), 1 / np.maximum(1, self.lengths - 1)
 
     def lines(self, names: tuple[str, ...]) -> Line:
         """The named tracks as they sound, one row each."""
-        ends = self.times.repeat(2)
-        ends[1::2] = (self.firsts + self.lengths - 1) / self.rate
-        values = self.timing.read(names, ends, self.periods.repeat(2))
+        values = self.timing.read(names, *self._ends)
         first = values[:, 0::2].copy()
-        return Line(first, (values[:, 1::2] - first) * (1 / np.maximum(1, self.lengths - 1)))
+        return Line(first, (values[:, 1::2] - first) * self._per_step)
 
     def gathered(self, rows: NDArray[np.int16]) -> NDArray[np.int16]:
         """Rows with a value for each sample of the span, and `WIDTH` more, laid out in pieces."""
@@ -83,6 +88,9 @@ class Pieces:
         records = np.ndarray((len(rows), self.stop - self.start), record, rows, strides=rows.strides)
         taken = records[np.arange(len(rows))[:, None], self.firsts - self.start]
         return taken.view(rows.dtype).reshape(len(rows), -1, WIDTH)
+
+    def middles(self, line: Line) -> Floats:
+        return line.first + line.slope * ((self.lengths - 1) / 2)
 
     def scratch(self, name: str, rows: int) -> Samples:
         """Space for `rows` values a sample, good until this thread asks for the same name again."""
