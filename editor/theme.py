@@ -68,7 +68,7 @@ def translucent(colour: QColor, alpha: int) -> QColor:
 
 def palette_for(dark: bool) -> QPalette:
     theme = _theme(dark)
-    palette = QPalette(QColor("#33373f" if dark else "#f0f1f3"), QColor("#24272d" if dark else "#f0f1f3"))
+    palette = QPalette(QColor("#3d424b" if dark else "#f0f1f3"), QColor("#2d3138" if dark else "#f0f1f3"))
     role = QPalette.ColorRole
     for text in (role.WindowText, role.Text, role.ButtonText, role.ToolTipText):
         palette.setColor(text, theme.ink)

@@ -10,7 +10,7 @@ from editor.views.frame import Frame, ticks
 from editor.views.lane import small_font
 from editor.views.lane_specs import SPECS
 from editor.views.track_drawing import Shape, Style, spread
-from synthcore.model.parameters import in_group
+from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import Track
 
@@ -45,15 +45,19 @@ class Fan(QWidget):
         }
         self.update()
 
+    def _names_in(self, group: str) -> tuple[str, ...]:
+        first, _ = next(iter(self._steps.values()))
+        return tuple(name for name in first.tracks if PARAMETERS[name].group == group)
+
     def frames(self) -> dict[str, Frame]:
         """The formants, and each other lane in which something varies."""
         sketches = [sketch for sketch, _ in self._steps.values()]
-        groups = [group for group in SPECS if group == "formant" or self._varied & set(in_group(group))]
+        groups = [group for group in SPECS if group == "formant" or self._varied & set(self._names_in(group))]
         weights = np.array([1.6 if group == "formant" else 1 for group in groups])
         heights = (self.height() - _AXIS) * weights / weights.sum()
         frames = {}
         for group, height, bottom in zip(groups, heights, heights.cumsum(), strict=True):
-            tracks = [sketch.tracks[name] for sketch in sketches for name in in_group(group)]
+            tracks = [sketch.tracks[name] for sketch in sketches for name in self._names_in(group)]
             top = 1.08 * max(track.highest for track in tracks) or 1.0
             low = 0.9 * min(track.lowest for track in tracks) if group == "pitch" else 0.0
             rect = QRectF(_LEFT, bottom - height + _GAP, self.width() - _LEFT - _RIGHT, height - _GAP)
@@ -73,7 +77,7 @@ class Fan(QWidget):
                     theme,
                     is_last=frame.rect.bottom() > self.height() - _AXIS - 1,
                 )
-                self._paint_tracks(painter, frame, in_group(group), theme)
+                self._paint_tracks(painter, frame, self._names_in(group), theme)
             if not self.isEnabled():
                 painter.fillRect(self.rect(), translucent(theme.ground, 200))
 
@@ -108,7 +112,7 @@ class Fan(QWidget):
         lines = [
             (name, frame)
             for group, frame in frames.items()
-            for name in in_group(group)
+            for name in self._names_in(group)
             if name in self._varied
         ]
 

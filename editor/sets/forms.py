@@ -85,7 +85,9 @@ def _duration(duration: SegmentDuration) -> Part:
         "first": _ms("From", duration.first),
         "last": _ms("To", duration.last),
         "scale": Entry("Even in", duration.scale, _PLAIN_SCALES),
-        "formants_only": Entry("Formants only", duration.formants_only, tip="All else stays as it is"),
+        "formants_only": Entry(
+            "Formants only (a transition)", duration.formants_only, tip="All else stays as it is"
+        ),
     }
     return _part(
         f"Duration of {plain(duration.start * 1000, 1)} to {plain(duration.end * 1000, 1)} ms",

@@ -5,7 +5,7 @@ from synthcore.generators import stops
 from synthcore.generators.speakers import SPEAKERS
 from synthcore.model.errors import SynthError
 from synthcore.model.parameters import PARAMETERS
-from synthcore.stimuli import voicing
+from synthcore.stimuli import landmarks
 from synthcore.stimuli.dimensions import (
     Dimension,
     OnsetPitch,
@@ -40,14 +40,14 @@ def voice_onset_time(workspace: Workspace) -> Dimension:
 
 def onset_pitch(workspace: Workspace) -> Dimension:
     sketch = workspace.sketch
-    hz = sketch.tracks["F0"].at(voicing.voice_onset(sketch) + 0.05)
+    hz = sketch.tracks["F0"].at(landmarks.voice_onset(sketch) + 0.05)
     return OnsetPitch(2, round(hz * 0.85), round(hz * 1.15))
 
 
 def place(workspace: Workspace) -> Dimension:
     """From /b/ to /g/ before the sketch's vowel."""
     sketch = workspace.sketch
-    arrived = min(voicing.likely_burst(sketch) + stops.TRANSITION, sketch.duration)
+    arrived = min(landmarks.likely_burst(sketch) + stops.TRANSITION, sketch.duration)
     speaker = min(SPEAKERS.values(), key=lambda who: abs(3500 * who.scale - sketch.tracks["F4"].at(arrived)))
     places = stops.usual_places([max(hz, 1) for hz in stops.vowel_at(sketch, arrived)], speaker)
     return Place(places["g"] - places["b"] + 1, places["b"], places["g"], speaker=speaker.name)

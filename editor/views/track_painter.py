@@ -97,10 +97,13 @@ class TrackPainter:
         self, painter: QPainter, styles: dict[str, Style], frame: Frame, *, vector: bool
     ) -> None:
         document = self._workspace.document
+        # On another stretch of time, the old lines would only be clutter.
+        settled = document.settled_sketch
+        before = settled.tracks if settled.duration == document.sketch.duration else {}
         painter.save()
         painter.setClipRect(frame.rect.adjusted(0, -7, 0, 7))
         for name, style in styles.items():
-            if (old := document.settled_sketch.tracks.get(name)) and old is not document.sketch.tracks[name]:
+            if (old := before.get(name)) and old is not document.sketch.tracks[name]:
                 self._kept(f"old {name}", old, frame).paint_ghost(painter, style.colour)
             self.shape(name, frame).paint_line(painter, style, vector=vector)
         painter.setClipRect(frame.rect.adjusted(-9, -8, 9, 8))

@@ -14,9 +14,10 @@ from synthcore.model.errors import ClippingError
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import amplified
 from synthcore.stimuli import design_file, exporting
+from synthcore.stimuli.cautions import cautions
 from synthcore.stimuli.design import LEVELS, Audio, Design, Experiment
 from synthcore.stimuli.dimensions import Morph
-from synthcore.stimuli.folder import staged
+from synthcore.stimuli.folder import misses_in, staged
 
 
 def render(
@@ -30,7 +31,9 @@ def render(
     **engines: str | None,
 ) -> None:
     """Synthesise a sketch into a 16-bit WAV."""
-    sound = rendering.render(with_engines(_read(source), **engines), seed=seed, rate=rate, part=part)
+    sketch = with_engines(_read(source), **engines)
+    files.check_not_a_source(sketch, output)
+    sound = rendering.render(sketch, seed=seed, rate=rate, part=part)
     try:
         applied_db = files.save_sound(amplified(sound, gain), output, fit=fit)
     except ClippingError as error:
@@ -86,10 +89,12 @@ def export(source: Path, output: Path, overwrite: bool, no_report: bool) -> None
 
 
 def _export(design: Design, output: Path, overwrite: bool, no_report: bool) -> None:
-    tell(output, design.notes)
+    tell(output, cautions(design))
     with staged(output, overwrite=overwrite) as stage:
         for share in exporting.write_set(replace(design, report=False) if no_report else design, stage):
             show_progress(share)
+    if misses := misses_in(output):
+        tell(output, (misses,))
     print(f"{output}: {design.file_count} sounds")
 
 

@@ -10,6 +10,7 @@ from synthcore.model.parameters import EVERY_PARAMETER
 from synthcore.model.reference import Contour, PraatObject, Tier
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import decibels, fitting_gain_db
+from synthcore.stimuli.cautions import cautions
 from synthcore.stimuli.design import Design
 
 Facts = dict[str, Any]
@@ -30,7 +31,7 @@ def design_facts(design: Design) -> Facts:
     steps = zip(design.columns, design.dimensions, strict=True)
     dimensions = [{"name": name, "steps": each.count, "description": each.describe()} for name, each in steps]
     facts = {"type": "design", "name": design.name, "sounds": design.file_count, "rate": design.rate}
-    return facts | {"dimensions": dimensions, "notes": list(design.notes)}
+    return facts | {"dimensions": dimensions, "notes": list(cautions(design))}
 
 
 def _sketch_facts(sketch: Sketch) -> Facts:

@@ -58,6 +58,7 @@ def add_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
 def split(source: Path, output: Path, overwrite: bool, **where: Any) -> None:
     """Write a recording's periodic and aperiodic parts, and a table of the latter's formant waveforms."""
     sound, _ = _read(source, **where)
+    _spare(source, output / "periodic.wav", output / "aperiodic.wav")
     with staged(output, overwrite=overwrite) as stage:
         found = parts.parts_of(sound)
         sounds = {"periodic": found.periodic, "aperiodic": found.aperiodic}
@@ -74,8 +75,7 @@ def resynthesise(source: Path, output: Path, noise_only: bool, **options: Any) -
     """Remake a recording with its aperiodic part as formant waveforms, which can be modified."""
     how = Modification(**{name: options.pop(name) for name in BOUNDS})
     sound, _ = _read(source, **options)
-    if output.exists() and output.samefile(source):
-        raise FileError("this is the recording itself; choose another name", output)
+    _spare(source, output)
     found = parts.parts_of(sound)
     result = parts.resynthesised(found, analyse(found.aperiodic), how)
     _tell_gain(output, files.save_sound(result.noise if noise_only else result.whole, output, fit=True))
@@ -84,6 +84,7 @@ def resynthesise(source: Path, output: Path, noise_only: bool, **options: Any) -
 def pulse(source: Path, output: Path | None, as_json: bool, **where: Any) -> None:
     """Fit the LF and the polynomial pulse to a recording's loudest vowel."""
     sound, offset = _read(source, **where)
+    _spare(source, output)
     with contents.naming(source):
         found = pulses.fit_pulse(sound)
     if output:
@@ -109,6 +110,12 @@ def _read(source: Path, start: float | None, end: float | None, channel: int | N
         if first < last:
             parts.check_duration(last - first)
     return recording.read(*part_of(recording, start, end), link.channel), first
+
+
+def _spare(source: Path, *outputs: Path | None) -> None:
+    for output in filter(None, outputs):
+        if output.exists() and output.samefile(source):
+            raise FileError("this is the recording itself; choose another name", output)
 
 
 def _tell_gain(output: Path, gain_db: float) -> None:

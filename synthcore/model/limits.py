@@ -41,7 +41,7 @@ def checked_seed(seed: object) -> int:
 
 def check_point_count(count: int) -> None:
     if count > MAX_POINTS:
-        raise SynthError(f"{count:,} points are past the limit of {MAX_POINTS:,} for a sketch")
+        raise SynthError(f"the sketch is past the limit of {MAX_POINTS:,} points")
 
 
 def _whole_number(value: object, low: int, high: int, what: str) -> int:

@@ -13,7 +13,7 @@ from synthcore.model.errors import SynthError
 from synthcore.model.limits import MAX_SEED, MAX_STIMULI, checked_rate
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.stimuli.checked import Checked, check_choice
-from synthcore.stimuli.dimensions import ANCHOR, DIMENSIONS, Dimension, Morph, VoiceOnsetTime, anchor_name
+from synthcore.stimuli.dimensions import ANCHOR, DIMENSIONS, Dimension, anchor_name
 
 LEVELS = {
     "drawn": "As drawn",
@@ -135,19 +135,6 @@ class Design(Checked):
             f"{name}_{names[:n].count(name) + 1}" if names.count(name) > 1 else name
             for n, name in enumerate(names)
         ]
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Where the set will not sound as its sketches do."""
-        notes, timing = [], self.sketch.timing
-        for dimension in self.dimensions:
-            if isinstance(dimension, VoiceOnsetTime) and timing != "exact":
-                notes.append(
-                    "the set has exact timing, since paper timing would round voice onsets to periods"
-                )
-            if isinstance(dimension, Morph) and dimension.other.timing != timing:
-                notes.append(f"all steps have the first sketch's {timing} timing, unlike the second sketch")
-        return tuple(notes)
 
     def file_sources(self) -> Iterator[tuple[int, ...]]:
         """The stimuli in each sound file."""

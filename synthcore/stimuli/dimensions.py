@@ -13,7 +13,7 @@ from synthcore.model.edits.points import set_values
 from synthcore.model.errors import SynthError, quoted
 from synthcore.model.parameters import FORMANTS, parameter_named
 from synthcore.model.sketch import Sketch
-from synthcore.stimuli import scales, voicing
+from synthcore.stimuli import landmarks, scales, voicing
 from synthcore.stimuli.checked import Checked
 from synthcore.stimuli.morphing import morph
 
@@ -163,7 +163,7 @@ class Place(_Range):
         return "place_tube"
 
     def apply(self, sketch: Sketch, step: int, base: Sketch) -> Sketch:
-        burst = voicing.likely_burst(sketch) if self.burst is None else moved(sketch, self.burst)
+        burst = landmarks.likely_burst(sketch) if self.burst is None else moved(sketch, self.burst)
         return stops.with_place(sketch, round(self.value(step), 9), burst, self.transition, self.speaker)
 
     def describe(self) -> str:
@@ -257,7 +257,7 @@ class VoiceOnsetTime(_TimeRange):
         return "vot_ms"
 
     def apply(self, sketch: Sketch, step: int, base: Sketch) -> Sketch:
-        burst = voicing.likely_burst(sketch) if self.burst is None else moved(sketch, self.burst)
+        burst = landmarks.likely_burst(sketch) if self.burst is None else moved(sketch, self.burst)
         stop = voicing.Stop(
             burst, min(self.first, self.last), max(self.first, self.last), self.aspiration, self.cutback
         )

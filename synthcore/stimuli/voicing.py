@@ -17,12 +17,9 @@ from synthcore.stimuli.landmarks import (
     BURST,
     VOICE_ONSET,
     closure_start,
-    likely_burst,
     voice_onset,
     vowel_after,
 )
-
-__all__ = ["Stop", "likely_burst", "voice_onset", "with_onset_pitch"]
 
 _RAMP = 0.005
 """The voice and the aspiration take this long to come and go, alike in every step."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from synthcore.formats.table import cells
 from synthcore.formats.table.columns import named
-from synthcore.formats.table.numbers import decimal_marks, is_number, parse_number
+from synthcore.formats.table.layout import cell_at
+from synthcore.formats.table.numbers import decimal_marks, is_number, parse_number, plain_numbers
 from synthcore.model.errors import FileError, SynthError, quoted
 from synthcore.model.reference import INTENSITY, Contour, PraatObject
 from synthcore.model.track import Floats
@@ -79,9 +80,10 @@ def _contour_name(cell: str, line: int, at: int) -> str | None:
 
 
 def _column(rows: list[cells.Row], at: int, what: str, marks: set[str]) -> Floats:
-    values = []
-    for row in rows:
-        cell = row.cells[at] if at < len(row.cells) else ""
+    values, texts = [], [cell_at(row, at) for row in rows]
+    if "," not in marks and (plain := plain_numbers(texts)) is not None:
+        return np.where(np.isfinite(plain), plain, np.nan)
+    for row, cell in zip(rows, texts, strict=True):
         try:
             undefined = cell.lower() in _UNDEFINED
             values.append(

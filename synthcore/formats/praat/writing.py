@@ -148,7 +148,7 @@ def _text_grid(markers: tuple[Marker, ...], duration: float) -> Lines:
     for number, (kind, name, entries) in enumerate(
         (
             ("TextTier", "markers", _listed("points", points)),
-            ("IntervalTier", "segments", _listed("intervals", intervals)),
+            ("IntervalTier", "from each marker", _listed("intervals", intervals)),
         ),
         1,
     ):

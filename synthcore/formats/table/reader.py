@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from synthcore.formats.table import cells
+from synthcore.formats.table import bulk, cells
 from synthcore.formats.table.columns import COLUMNS, LENGTH, holds_thousands, measure_of
 from synthcore.formats.table.layout import Layout, cell_at, find_layout
 from synthcore.formats.table.numbers import decimal_marks, is_number, parse_number, plain_numbers
@@ -34,11 +34,11 @@ def from_text(text: str, unstated: Mapping[str, object] = BARE) -> tuple[Sketch,
     lines = ["" if number in settings.lines else line for number, line in enumerate(lines, 1)]
     # A column such as B1 may be the user's own. It is a track if an engine reads it or its points are listed.
     unread = unread_by(settings.values["voice"], settings.values["noise"]).difference(settings.points)
-    layout, columns = _parsed(lines, unread)
+    layout, columns, row_lines = bulk.read(lines, lambda some: _parsed(some, unread))
     try:
         sketch = sketch_of_columns(columns, settings)
     except CellError as error:
-        line, column = layout.rows[error.row].line, layout.places[error.name] + 1
+        line, column = row_lines[error.row], layout.places[error.name] + 1
         raise FileError(str(error), line=line, column=column) from None
     return sketch, (*settings.notes, *layout.notes)
 
@@ -109,6 +109,7 @@ def sketch_of_columns(columns: Mapping[str, Floats], settings: Settings) -> Sket
             at, values, listed = pitch.times, pitch.values, None
         keep = point_rows(at, values, listed)
         tracks[name] = Track(at[keep], values[keep])
+        limits.check_point_count(sum(map(len, tracks.values())))
     return Sketch(times[-1], tracks, **settings.values)
 
 

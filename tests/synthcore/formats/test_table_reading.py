@@ -224,6 +224,20 @@ def test_a_whisper_needs_no_pitch_at_all(tmp_path):
     assert render(loaded(tmp_path, text(rows))).peak > 0.01
 
 
+@pytest.mark.parametrize("delimiter", ["\t", ",", " "])
+@pytest.mark.parametrize("in_the_middle", ["", "\n", "# a remark\n"])
+def test_a_long_table_is_read_whole_and_its_faults_have_their_lines(tmp_path, delimiter, in_the_middle):
+    pitches = np.random.default_rng(0).uniform(80, 200, 7000).round(2)
+    rows = [delimiter.join(["1", *KA_CELLS[0][1:6], str(hz), *KA_CELLS[0][7:]]) + "\n" for hz in pitches]
+    rows[3000] += in_the_middle
+    sketch = loaded(tmp_path, "".join(["My title\n", *rows]).encode())
+    assert sketch.tracks["F0"].at(np.arange(7000) / 1000) == pytest.approx(pitches)
+    for row in (4000, 6500):
+        faulty = [*rows[:row], rows[row].replace("5000", "-5"), *rows[row + 1 :]]
+        with pytest.raises(SynthError, match=f"line {row + 1 + bool(in_the_middle)}, column 2"):
+            loaded(tmp_path, "".join(faulty).encode())
+
+
 def test_damaged_tables_give_nothing_but_our_error(tmp_path):
     random = np.random.default_rng(0)
     samples, outcomes = [content.encode() for content in ORDINARY.values()], []
