@@ -77,7 +77,8 @@ class TracksPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(self._list(_ROWS))
+        self._shared = self._list(_ROWS)
+        layout.addWidget(self._shared)
         layout.addWidget(self._optional)
         self._list_optional()
         workspace.controls.names_changed.connect(self._list_optional)
@@ -106,6 +107,8 @@ class TracksPanel(QWidget):
         self._optional.setWidget(self._list(rows))
         self._optional.setFixedHeight(_ROW_HEIGHT * min(len(rows), _OPTIONAL_ROWS))
         self._optional.setVisible(bool(rows))
+        bar_width = self._optional.verticalScrollBar().sizeHint().width()
+        self._shared.setContentsMargins(0, 0, bar_width * (len(rows) > _OPTIONAL_ROWS), 0)
 
     def _add(self, grid: QGridLayout, name: str, row: int, column: int) -> None:
         button = self.names[name] = _Name(name)

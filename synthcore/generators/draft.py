@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from synthcore.model.edits.engines import shared_sources
 from synthcore.model.edits.time import change_duration
 from synthcore.model.edits.whole import change_rate
 from synthcore.model.parameters import FORMANTS, parameter_named, share_of
@@ -60,7 +61,7 @@ def written_into(sketch: Sketch, generated: Sketch, spared: Collection[str] = ()
     """The generated tracks, markers and duration, with all of `sketch`'s settings and its spared tracks."""
     generated = change_rate(_within(generated, _HIGHEST * sketch.rate), sketch.rate)
     sketch = change_duration(sketch, generated.duration)
-    tracks = {name: track for name, track in generated.tracks.items() if name not in spared}
+    tracks = {name: generated.tracks[source] for name, source in shared_sources(sketch, spared).items()}
     return replace(sketch, tracks={**sketch.tracks, **tracks}, markers=generated.markers)
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from synthcore.model.track import Floats
 
 TUBES = 30
-TUBE_CM = 0.875
 _CLOSURE = 500
 _WIDEST_HZ = 900.0
 """A pole with a wider band than this shapes the spectrum's slope, and is no formant."""

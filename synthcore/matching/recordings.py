@@ -11,6 +11,7 @@ from synthcore.formats import contents
 from synthcore.formats.audio import Recording
 from synthcore.matching.fitting import DEFAULT_DETAIL, Estimate, estimates
 from synthcore.model.edits import time as time_edits
+from synthcore.model.edits.engines import shared_sources
 from synthcore.model.errors import FileError, SynthError, SynthWarning
 from synthcore.model.limits import MAX_DURATION, MIN_DURATION
 from synthcore.model.parameters import PARAMETERS
@@ -76,8 +77,7 @@ def estimates_within(
     if fixed >= PARAMETERS.keys():
         raise SynthError("every track is locked, so there is nothing to match")
     analysis = sketch.recording.analysis if sketch.recording else AnalysisSettings()
-    sources = {name: name if name in PARAMETERS else PARAMETERS[name].shared for name in sketch.tracks}
-    sources = {name: source for name, source in sources.items() if source and name not in fixed}
+    sources = shared_sources(sketch, fixed)
     like = time_edits.crop(sketch, *span)
     for estimate in _estimates(sound, detail, analysis, like, fixed.intersection(PARAMETERS)):
         tracks = {name: estimate.sketch.tracks[source] for name, source in sources.items()}

@@ -32,6 +32,8 @@ def _on_dimensions(design: Design) -> Iterator[str]:
                 with suppress(SynthError):  # Then another dimension has made the burst plain.
                     burst_ms = landmarks.likely_burst(sketch) * 1000
                     yield f"the burst is taken to be at {burst_ms:.0f} ms; a marker named burst overrules it"
+            if dimension.aspiration and "Fn1" in sketch.tracks:
+                yield "the aspiration has the noise's own formants, not the vowel's"
             if sketch.timing != "exact":
                 yield "the set has exact timing, since paper timing would round voice onsets to periods"
         if isinstance(dimension, Morph):

@@ -9,7 +9,8 @@ from editor.commands import opening
 from editor.dialogs.area_picture import AreaPicture, PlaceSlider
 from editor.dialogs.ipa_palette import IpaPalette
 from editor.sets import forms, suggestions
-from synthcore import Place, Sketch, Track, render, save_sound, say, stop, stop_sound, trajectory
+from synthcore import Place, Sketch, Track, load, render, save_sound, say, stop, stop_sound, trajectory
+from synthcore.formats.examples import example
 
 
 def press(ui, title):
@@ -34,6 +35,15 @@ def test_the_palette_types_the_lanes_preview_and_ok_is_one_undo_step(ui):
     assert ui.sketch == say("ʃiː", "woman")
     ui.form.reject()
     assert ui.sketch == before
+
+
+def test_the_noises_own_formants_follow_a_generator(ui):
+    ui.load(load(example("za.fsketch")))
+    ui.command("say")
+    ui.fill(text="ʃi")
+    plain = replace(say("ʃi"), noise=ui.sketch.noise).with_tracks(Mod=ui.sketch.tracks["Mod"])
+    noise, wanted = (render(sketch, part="noise").samples for sketch in (ui.sketch, plain))
+    assert np.corrcoef(noise, wanted)[0, 1] > 0.99
 
 
 def test_the_lanes_make_room_for_a_preview(ui):

@@ -38,6 +38,12 @@ def without_tracks(sketch: Sketch, names: Collection[str]) -> Sketch:
     return sketch if len(kept) == len(sketch.tracks) else replace(sketch, tracks=kept)
 
 
+def shared_sources(sketch: Sketch, spared: Collection[str]) -> dict[str, str]:
+    """For a new set of the 17 shared tracks, which of them each track takes. The noise's own follow them."""
+    sources = {name: name if name in PARAMETERS else PARAMETERS[name].shared for name in sketch.tracks}
+    return {name: source for name, source in sources.items() if source and name not in spared}
+
+
 def _is_untouched(sketch: Sketch, name: str) -> bool:
     track = sketch.tracks[name]
     return track.lowest == track.highest == PARAMETERS[name].default
