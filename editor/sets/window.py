@@ -35,7 +35,7 @@ from editor.workers.player import Player
 from synthcore.engines.excerpt import excerpt
 from synthcore.formats.names import safe_name
 from synthcore.formats.staging import is_occupied
-from synthcore.model.errors import SynthError
+from synthcore.model.errors import SynthError, counted
 from synthcore.stimuli import design_file, finishing, folder
 from synthcore.stimuli.cautions import cautions
 from synthcore.stimuli.design import Design
@@ -154,7 +154,7 @@ class SetWindow(QWidget):
         self.list.setFixedWidth(120 + 92 * len(design.dimensions))
         self.design = design
         sizes = " × ".join(str(size) for size in design.shape if size > 1)
-        summary = f"{design.file_count} sounds" + (f" ({sizes})" if "×" in sizes else "")
+        summary = counted(design.file_count, "sound") + (f" ({sizes})" if "×" in sizes else "")
         summary = summary if design.dimensions else "Choose what to vary. The sketch is the one in the editor"
         self.note.say(f"{summary}.", "ink")
         ends = (design.stimulus(index) for index in (0, design.count - 1))
@@ -253,7 +253,7 @@ class SetWindow(QWidget):
             self._kept = self._exporting
             self._workspace.preferences.change(folder=str(self._exported.parent))
             misses = folder.misses_in(self._exported)
-            told = f"Exported {self._kept.file_count} sounds to {self._exported.name}. {misses}"
+            told = f"Exported {counted(self._kept.file_count, 'sound')} to {self._exported.name}. {misses}"
             self.note.say(told, "alarm" if misses else "accent")
             self.buttons["report"].setEnabled(self._kept.report)
         elif isinstance(error, SynthError):

@@ -10,7 +10,7 @@ from synthcore.cli.printing import show_progress, tell
 from synthcore.engines import rendering
 from synthcore.formats import contents, files
 from synthcore.model.edits.engines import with_engines
-from synthcore.model.errors import ClippingError
+from synthcore.model.errors import ClippingError, counted
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import amplified
 from synthcore.stimuli import design_file, exporting
@@ -95,7 +95,7 @@ def _export(design: Design, output: Path, overwrite: bool, no_report: bool) -> N
             show_progress(share)
     if misses := misses_in(output):
         tell(output, (misses,))
-    print(f"{output}: {design.file_count} sounds")
+    print(f"{output}: {counted(design.file_count, 'sound')}")
 
 
 def _read(path: Path) -> Sketch:

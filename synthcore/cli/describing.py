@@ -6,6 +6,7 @@ from typing import Any
 from synthcore.engines.rendering import render
 from synthcore.formats.audio import Recording
 from synthcore.formats.contents import Contents
+from synthcore.model.errors import counted
 from synthcore.model.parameters import EVERY_PARAMETER
 from synthcore.model.reference import Contour, PraatObject, Tier
 from synthcore.model.sketch import Sketch
@@ -82,7 +83,9 @@ def _tier_facts(tier: Tier) -> Facts:
 def as_text(path: Path, facts: Facts) -> str:
     lines = _sketch_lines(facts) if "tracks" in facts else []
     if "dimensions" in facts:
-        lines.append(f"a design {facts['name']!r} for {facts['sounds']} sounds at {facts['rate']} Hz")
+        lines.append(
+            f"a design {facts['name']!r} for {counted(facts['sounds'], 'sound')} at {facts['rate']} Hz"
+        )
         lines += [f"  {dimension['description']}" for dimension in facts["dimensions"]]
     if "channels" in facts:
         channels = "mono" if facts["channels"] == 1 else f"{facts['channels']} channels"

@@ -11,7 +11,7 @@ from synthcore.formats.names import safe_name
 from synthcore.formats.staging import staged
 from synthcore.isolation import Child
 from synthcore.matching.recordings import match_part, part_of
-from synthcore.model.errors import FileError, SynthError, quoted
+from synthcore.model.errors import FileError, SynthError, counted, quoted
 from synthcore.model.reference import AnalysisSettings, Link, Tier
 from synthcore.model.sketch import Sketch
 
@@ -67,7 +67,7 @@ def match(
         ):
             files.write(matched(part), stage / f"{name}{files.SKETCH_SUFFIX}", links_from=output)
             show_progress((done + 1) / len(parts))
-    print(f"{output}: {len(parts)} sketches")
+    print(f"{output}: {counted(len(parts), 'sketch', 'sketches')}")
 
 
 def _parts(

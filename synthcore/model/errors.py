@@ -41,6 +41,10 @@ class ClippingError(SynthError):
         self.gain_db = gain_db
 
 
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count} {one if count == 1 else many or one + 's'}"
+
+
 def quoted(value: object) -> str:
     """Users' input for a message: on one line, and short."""
     text = repr(value)

@@ -5,13 +5,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from synthcore.formats.table.cells import SPACES, likely_delimiter
+from synthcore.formats.table.columns import LENGTH
 from synthcore.formats.table.layout import Layout
 from synthcore.formats.table.numbers import decimal_marks
+from synthcore.model import limits
 from synthcore.model.errors import FileError
 from synthcore.model.track import Floats
 
 _END_LINES = 2000
 """This many lines at either end are read cell by cell, since titles, headers and notes stand there."""
+_BLOCK_LINES = 50_000
 
 Parser = Callable[[list[str]], tuple[Layout, dict[str, Floats]]]
 
@@ -27,14 +30,10 @@ def read(lines: list[str], parse: Parser) -> tuple[Layout, dict[str, Floats], Se
 def _read_plain(lines: list[str], parse: Parser) -> tuple[Layout, dict[str, Floats], Sequence[int]] | None:
     """None unless the middle has nothing but the tracks' numbers, in their own units."""
     middle, delimiter = lines[_END_LINES:-_END_LINES], likely_delimiter(lines)
-    if not (middle[0].strip() and middle[-1].strip()):
-        return None
     try:
         layout, ends = parse(lines[:_END_LINES] + lines[-_END_LINES:])
-        numbers = np.loadtxt(
-            middle, delimiter=None if delimiter == SPACES else delimiter, comments=None, ndmin=2
-        )
-    except (FileError, ValueError):
+        numbers = _numbers(middle, delimiter, layout)
+    except (FileError, ValueError, IndexError):
         return None
     before = [row.line for row in layout.rows if row.line <= _END_LINES]
     after = [row.line + len(middle) for row in layout.rows[len(before) :]]
@@ -49,3 +48,18 @@ def _read_plain(lines: list[str], parse: Parser) -> tuple[Layout, dict[str, Floa
         return None
     columns = {name: np.insert(ends[name], len(before), numbers[:, at]) for name, at in layout.places.items()}
     return layout, columns, [*before, *range(_END_LINES + 1, _END_LINES + 1 + len(middle)), *after]
+
+
+def _numbers(lines: list[str], delimiter: str, layout: Layout) -> Floats:
+    """Each peak and dip is a point, so a table far past the limit is known long before its end."""
+    shaping = [at for name, at in layout.places.items() if name not in (LENGTH, "F0")]
+    separator, blocks, turns = None if delimiter == SPACES else delimiter, [], 0
+    for start in range(0, len(lines), _BLOCK_LINES):
+        if not (some := [line for line in lines[start : start + _BLOCK_LINES] if line.strip()]):
+            continue
+        blocks.append(np.loadtxt(some, delimiter=separator, comments=None, ndmin=2))
+        with np.errstate(all="ignore"):
+            steps = np.diff(blocks[-1][:, shaping], axis=0)
+            turns += int(np.count_nonzero(steps[1:] * steps[:-1] < -1e-6))
+        limits.check_point_count(turns)
+    return np.concatenate(blocks)
