@@ -10,7 +10,7 @@ from synthcore.generators.phones import phones_of
 from synthcore.generators.speakers import SPEAKERS
 from synthcore.generators.stops import stop_model
 from synthcore.stimuli.design_file import load_design
-from synthcore.stimuli.voicing import likely_burst, voice_onset
+from synthcore.stimuli.landmarks import likely_burst, voice_onset
 from tests.support.gallery import RECIPES, place_design
 
 
