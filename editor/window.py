@@ -13,7 +13,7 @@ from editor.commands.context import Context
 from editor.commands.menus import Menus
 from editor.panels.side import SidePanel
 from editor.panels.status import StatusBar
-from editor.panels.table import TablePanel, docked
+from editor.panels.table import TABLE_HEIGHT, TablePanel, docked
 from editor.sets.keeper import SetKeeper
 from editor.state.preferences import Preferences
 from editor.state.workspace import Workspace
@@ -64,7 +64,7 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         dock = docked(self.table)
         self.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
-        self.resizeDocks([dock], [190], Qt.Orientation.Vertical)
+        self.resizeDocks([dock], [TABLE_HEIGHT], Qt.Orientation.Vertical)
         dock.hide()
         self.resize(QSize(1400, 900).boundedTo(self.screen().availableSize() - QSize(0, 24)))
         if isinstance(geometry := self.workspace.preferences.settings.value("geometry"), QByteArray):

@@ -174,15 +174,15 @@ def stop(context: Context) -> None:
     _add_buttons(
         form,
         {
-            "&Play Ours": lambda: _play(context, form),
-            "Play the P&aper's": play_paper,
-            "&Save the Paper's…": save_paper,
+            "&Play": lambda: _play(context, form),
+            "Play as &LPC": play_paper,
+            "&Save LPC Sound…": save_paper,
         },
     )
 
 
 def _save(context: Context, sound: Sound) -> None:
-    chosen = choose_target(context, "Save the Paper's Sound", [WAV])
+    chosen = choose_target(context, "Save the Sound of Berthommier's LPC Filter", [WAV])
     if chosen and written(context, chosen[0], lambda: save_sound(sound, chosen[0])):
         context.workspace.told.emit(f"Exported {chosen[0].name}")
 
@@ -238,6 +238,7 @@ def _form(
     # In the middle of the window it would hide its own preview.
     form.move(context.window.geometry().topRight() + QPoint(-form.sizeHint().width() - _INSET, _INSET))
     form.accepted.connect(lambda: memory.update({title: tried}))
+    form.accepted.connect(workspace.document.forget_name)
     return form
 
 

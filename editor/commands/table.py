@@ -295,7 +295,7 @@ MENUS = (
         Command("spectrogram", "S&pectrogram Settings…", view.spectrogram_settings),
         _switch("decibels", "Amplitudes in &dB"),
         None,
-        Command("table", "&Table", lambda c: c.table.setVisible(c.table.isHidden()), ("F9",), "table", lambda c: not c.table.isHidden()),
+        Command("table", "&Table", view.toggle_table, ("F9",), "table", lambda c: not c.table.isHidden()),
         Menu("T&heme", tuple(_choice("theme", name, f"&{name.title()}") for name in THEMES)),
     )),
     Menu("E&xamples", (

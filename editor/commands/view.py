@@ -9,6 +9,7 @@ from editor.commands.context import Context
 from editor.dialogs.fields import Entry
 from editor.dialogs.form import Form
 from editor.dialogs.prompts import message_box
+from editor.panels.table import TABLE_HEIGHT
 from editor.state.preferences import RANGES
 from synthcore.model.edits.points import time_span
 from synthcore.model.errors import SynthError
@@ -20,6 +21,12 @@ _LEVELS = frozenset(in_group("level"))
 def play_or_stop(context: Context) -> None:
     transport = context.transport
     transport.stop() if transport.is_playing else transport.play()
+
+
+def toggle_table(context: Context) -> None:
+    if context.table.isHidden():
+        context.stack.make_room(None, TABLE_HEIGHT)
+    context.table.setVisible(context.table.isHidden())
 
 
 def escape(context: Context) -> None:

@@ -32,7 +32,8 @@ def show_page(parent: QWidget, title: str, sections: Iterable[tuple[str, dict[st
     page = ""
     for heading, rows in sections:
         cells = "".join(
-            f'<tr><td width="190"><b>{escape(key)}</b></td><td>{escape(text)}</td></tr>'
+            f'<tr><td style="white-space: pre; padding-right: 16px"><b>{escape(key)}</b></td>'
+            f"<td>{escape(text)}</td></tr>"
             for key, text in rows.items()
         )
         page += f'<h3>{escape(heading)}</h3><table cellpadding="2">{cells}</table>'

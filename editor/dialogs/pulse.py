@@ -9,12 +9,14 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QLabel, QP
 
 from editor.panels.plot import SidePlot
 from editor.state.workspace import Workspace
+from editor.widgets import Note
 from editor.wording import milliseconds
 from synthcore.matching.pulses import TIMES, Fit, FittedPulse
 from synthcore.model.engines import VOICES
 
 _LEAD = 0.7
 """The part of the period that is shown before the closure, so that the pulse is seen in one piece."""
+_TRUSTED_ERROR = 0.2
 
 
 class PulseWindow(QDialog):
@@ -37,9 +39,10 @@ class PulseWindow(QDialog):
         self.buttons: dict[str, QPushButton] = {}
         for column, (voice, fit) in enumerate(fitted.fits.items()):
             button = self.buttons[voice] = QPushButton(f"Use This {VOICES[voice].title}", autoDefault=False)
+            button.setToolTip(f"Gives the sketch this voice, and of the fit just {' and '.join(fit.values)}")
             button.clicked.connect(partial(self._use, partial(use, voice, fit)))
             layout.addWidget(_plot(workspace, fitted, fit), 1, column)
-            layout.addWidget(QLabel(fit.summary), 2, column)
+            layout.addWidget(_verdict(fit), 2, column)
             layout.addWidget(button, 3, column)
             layout.setColumnStretch(column, 1)
         close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
@@ -50,6 +53,12 @@ class PulseWindow(QDialog):
     def _use(self, use: Callable[[], None]) -> None:
         use()
         self.accept()
+
+
+def _verdict(fit: Fit) -> Note:
+    note, poor = Note("ink"), fit.error > _TRUSTED_ERROR
+    note.say(fit.summary + ": too little to trust" * poor, "alarm" if poor else "ink")
+    return note
 
 
 def _plot(workspace: Workspace, fitted: FittedPulse, fit: Fit) -> SidePlot:

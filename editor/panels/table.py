@@ -22,6 +22,8 @@ from synthcore.model.sketch import Sketch
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
+TABLE_HEIGHT = 190
+
 
 class TableModel(QAbstractTableModel):
     """A track's own points are in full colour, and the values between them are faint."""

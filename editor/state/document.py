@@ -70,6 +70,12 @@ class Document(QObject):
         self.history.setClean()
         self.file_changed.emit()
 
+    def forget_name(self) -> None:
+        """Once an example has become another sound, exports must not be named for it."""
+        if self.path is None and self.sketch.recording is None:
+            self.name = "Untitled"
+            self.file_changed.emit()
+
     def select(self, points: Points) -> None:
         previewing = self._now.sketch is not self._settled.sketch
         self._show(_State(self.sketch, {name: at for name, at in points.items() if len(at)}))

@@ -20,7 +20,7 @@ from editor.workers.renderer import Rendered, Request
 from synthcore.model.parameters import PARAMETERS
 
 WAVEFORM_WEIGHT = 84
-_BESIDE_THE_FOLDS = 230
+_BESIDE_THE_FOLDS = 270
 """Pixels that the lanes of optional tracks leave to the waveform, the markers and the spectrogram."""
 
 
@@ -94,7 +94,7 @@ class LaneStack(QWidget):
         for fold in self.folds:
             fold.setFocusProxy(self)
             fold.toggled.connect(self.share_height)
-            fold.opened.connect(self._make_room)
+            fold.opened.connect(self.make_room)
             fold.setVisible(bool(fold.lane.names))
         self._workspace.controls.names_changed.connect(self._follow_names)
         self._workspace.overlay.changed.connect(self._follow_overlay)
@@ -109,13 +109,16 @@ class LaneStack(QWidget):
         for fold in self.folds:
             fold.set_folded(fold.lane.spec.folded if fold in new else fold.folded)
             fold.setVisible(bool(fold.lane.names))
-        self._make_room(next((fold for fold in new if not fold.folded), None))
+        self.make_room(next((fold for fold in new if not fold.folded), None))
 
-    def _make_room(self, opened: Fold | None) -> None:
-        """Optional tracks never make the window grow: other lanes fold instead, from the lowest up."""
+    def make_room(self, opened: Fold | None, taken: int = 0) -> None:
+        """Optional tracks never make the window grow: other lanes fold instead, from the lowest up.
+
+        `taken` is the height that something else is about to take.
+        """
         shown = [fold for fold in self.folds if fold.lane.names]
         if self.isVisible() and set(self._workspace.controls.names) != PARAMETERS.keys():
-            room = self._splitter.height() - _BESIDE_THE_FOLDS
+            room = self._splitter.height() - _BESIDE_THE_FOLDS - taken
             for other in reversed(shown):
                 if other is not opened and sum(fold.minimumHeight() for fold in shown) > room:
                     other.set_folded(True)

@@ -24,6 +24,7 @@ class Style:
     halo: bool = False
     dashed: bool = False
     small_points: bool = False
+    dotted: bool = False
 
 
 class Shape:
@@ -100,9 +101,8 @@ class Shape:
         width, pens = 2.6 if style.bold else 1.8, []
         if style.halo and len(self.x) < MANY:
             pens.append(QPen(translucent(style.ground, 190), width + 2.2))
-        pens.append(
-            QPen(style.colour, width, Qt.PenStyle.DashLine if style.dashed else Qt.PenStyle.SolidLine)
-        )
+        line = Qt.PenStyle.DotLine if style.dotted else Qt.PenStyle.SolidLine
+        pens.append(QPen(style.colour, width, Qt.PenStyle.DashLine if style.dashed else line))
         for pen in pens:
             self._stroke(painter, pen, vector=vector)
 

@@ -171,7 +171,8 @@ class TrackLane(Lane):
         """From the top one down, as they are painted, so that a press takes the one that is seen."""
         controls = self.workspace.controls
         return sorted(
-            (n for n in controls.editable[::-1] if n in self.names), key=lambda n: n != controls.current
+            (n for n in controls.editable[::-1] if n in self.names),
+            key=lambda n: (n != controls.current, bool(PARAMETERS[n].shared)),
         )
 
     def hit_at(self, position: QPointF) -> Hit | None:

@@ -13,6 +13,7 @@ from editor.views.dots import DotPainter
 from editor.views.frame import Frame
 from editor.views.lane import RIGHT, small_font
 from editor.views.track_drawing import MANY, Shape, Style, clear_layer, paint_dot, spread
+from synthcore.model.parameters import PARAMETERS
 from synthcore.model.track import Track
 
 _LABEL_HEIGHT = 12
@@ -54,7 +55,7 @@ class TrackPainter:
         crowded = any(len(self.shape(name, frame).x) >= MANY for name in shown)
         styles = {
             name: self._style(name, theme, crowded)
-            for name in sorted(shown, key=lambda n: n == controls.current)
+            for name in sorted(shown, key=lambda n: (n == controls.current, not PARAMETERS[n].shared))
         }
         self._dots.paint(painter, frame, theme, shown, vector=figure)
         moving = [
@@ -116,9 +117,8 @@ class TrackPainter:
         controls = self._workspace.controls
         muted = any(name in (what, MUTABLE[what]) for what in controls.flags["muted"])
         hovered = self.hit is not None and self.hit.name == name and self.hit.kind != "space"
-        return Style(
-            theme.track(name), theme.ground, name == controls.current or hovered, self._halo, muted, crowded
-        )
+        bold, dotted = name == controls.current or hovered, bool(PARAMETERS[name].shared) and self._halo
+        return Style(theme.track(name), theme.ground, bold, self._halo, muted, crowded, dotted)
 
     def _paint_labels(self, painter: QPainter, frame: Frame, styles: dict[str, Style]) -> None:
         rect = frame.rect

@@ -86,6 +86,8 @@ class Matcher(QObject):
             self._document.edited.emit()
             is_a_part = self._span != (0, self._shown.duration)
             more = "Sketch > Crop to Selection keeps it alone" if is_a_part else "A switches to the recording"
+            if self._shown.voice != "sinusoids":
+                more = "It fits the formant sinusoids, so this voice is a rougher copy"
             self._workspace.told.emit(f"Matched {milliseconds(self._span[1] - self._span[0])}. {more}")
 
 

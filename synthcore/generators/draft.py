@@ -58,11 +58,14 @@ def curve(times: Floats, hz: Floats) -> Track:
 
 
 def written_into(sketch: Sketch, generated: Sketch, spared: Collection[str] = ()) -> Sketch:
-    """The generated tracks, markers and duration, with all of `sketch`'s settings and its spared tracks."""
+    """The generated tracks, markers and duration, with `sketch`'s settings and its spared tracks.
+
+    Only the timing changes, since the paper's would move the voice onsets.
+    """
     generated = change_rate(_within(generated, _HIGHEST * sketch.rate), sketch.rate)
     sketch = change_duration(sketch, generated.duration)
     tracks = {name: generated.tracks[source] for name, source in shared_sources(sketch, spared).items()}
-    return replace(sketch, tracks={**sketch.tracks, **tracks}, markers=generated.markers)
+    return replace(sketch, tracks={**sketch.tracks, **tracks}, markers=generated.markers, timing="exact")
 
 
 def _within(sketch: Sketch, limit_hz: float) -> Sketch:

@@ -15,6 +15,7 @@ from synthcore.generators.prosody import MARGIN
 from synthcore.generators.sources import BURST, VOICE_BAR
 from synthcore.generators.speakers import Speaker, in_range, speaker_named
 from synthcore.generators.transcription import tokens_of
+from synthcore.model.edits.engines import shared_sources
 from synthcore.model.errors import SynthError, quoted
 from synthcore.model.parameters import FORMANTS
 from synthcore.model.sketch import Marker, Sketch
@@ -162,8 +163,11 @@ def with_place(sketch: Sketch, place: float, release: float, transition: float, 
         raise SynthError(f"the transition must lie within the sketch's {sketch.duration * 1000:g} ms")
     times, hz = stop_model(vowel_at(sketch, arrived), place, speaker, transition).transitions()
     tracks = {}
-    for name, row in zip(LOWER, hz.T, strict=False):
-        old, new = sketch.tracks[name], curve(times, row)
+    rows = dict(zip(LOWER, hz.T, strict=False))
+    for name, source in shared_sources(sketch, ()).items():
+        if source not in rows:
+            continue
+        old, new = sketch.tracks[name], curve(times, rows[source])
         # A track that is flat until the release has no earlier vowel to keep, and so starts at the new value.
         early = old.times < release
         head = (np.append(old.times[early], release), np.append(old.values[early], old.before(release)))

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from synthcore.formats import staging
+from synthcore.model.errors import counted
 
 MANIFEST, DESIGN, REPORT = "manifest.csv", "design.fsdesign", "report.html"
 
@@ -36,6 +37,14 @@ def _earlier_set(folder: Path) -> set[str]:
 def misses_in(folder: Path) -> str:
     """What to tell of the measurements that missed in an exported set; empty if none did."""
     with (folder / MANIFEST).open(encoding="utf-8", newline="") as file:
-        rows = csv.DictReader(file)
-        count = sum(any(cell for key, cell in row.items() if key.endswith("misses")) for row in rows)
-    return f"{count} of the sounds measure otherwise than intended; see the report" if count else ""
+        count, names = 0, set()
+        for row in csv.DictReader(file):
+            missed = " ".join(cell for key, cell in row.items() if key.endswith("misses")).split()
+            count += bool(missed)
+            names.update(missed)
+    what = " or ".join(sorted(names))
+    return (
+        f"in {counted(count, 'sound')}, {what} measures otherwise than intended; see the report"
+        if count
+        else ""
+    )

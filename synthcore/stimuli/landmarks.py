@@ -22,12 +22,16 @@ _SLOW_FADE = 0.05
 _NEAR = 0.01
 
 
-def marked(sketch: Sketch, *names: str) -> float | None:
-    return next((marker.time for marker in sketch.markers if marker.name.strip().lower() in names), None)
+def _marked(sketch: Sketch, *names: str) -> list[float]:
+    return [marker.time for marker in sketch.markers if marker.name.strip().lower() in names]
+
+
+def marked_bursts(sketch: Sketch) -> list[float]:
+    return _marked(sketch, BURST, "release")
 
 
 def marked_burst(sketch: Sketch) -> float | None:
-    return marked(sketch, BURST, "release")
+    return next(iter(marked_bursts(sketch)), None)
 
 
 def voice_onset(sketch: Sketch) -> float:
@@ -35,7 +39,7 @@ def voice_onset(sketch: Sketch) -> float:
     voice = sketch.tracks["Av"]
     if voice.highest == 0:
         raise SynthError("the sketch has no voicing")
-    onsets, named = voice_onsets(voice), marked(sketch, VOICE_ONSET)
+    onsets, named = voice_onsets(voice), next(iter(_marked(sketch, VOICE_ONSET)), None)
     if named is not None and named in onsets:
         return named
     return float(onsets[onsets <= voice.times[voice.values.argmax()]][-1])

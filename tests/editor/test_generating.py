@@ -11,6 +11,8 @@ from editor.dialogs.ipa_palette import IpaPalette
 from editor.sets import forms, suggestions
 from synthcore import Place, Sketch, Track, load, render, save_sound, say, stop, stop_sound, trajectory
 from synthcore.formats.examples import example
+from synthcore.model.edits.engines import with_optional
+from synthcore.model.parameters import NOISE_FORMANTS
 
 
 def press(ui, title):
@@ -44,6 +46,18 @@ def test_the_noises_own_formants_follow_a_generator(ui):
     plain = replace(say("ʃi"), noise=ui.sketch.noise).with_tracks(Mod=ui.sketch.tracks["Mod"])
     noise, wanted = (render(sketch, part="noise").samples for sketch in (ui.sketch, plain))
     assert np.corrcoef(noise, wanted)[0, 1] > 0.99
+
+
+def test_a_generated_sound_has_neither_the_examples_name_nor_its_timing(ui):
+    ui.command("say")
+    ui.fill(text="ba")
+    assert (ui.document.name, ui.sketch.timing, ui.sketch.rate) == ("Untitled", "exact", 22050)
+
+
+def test_where_lines_coincide_a_drag_takes_the_voices_formant(ui):
+    ui.load(with_optional(Sketch(0.5), NOISE_FORMANTS))
+    ui.drag(ui.at("F2", 250), ui.at("F2", 250, 2000))
+    assert [ui.sketch.tracks[name].at(0.25) for name in ("F2", "Fn2")] == pytest.approx([2000, 1500], abs=40)
 
 
 def test_the_lanes_make_room_for_a_preview(ui):
@@ -91,7 +105,7 @@ def test_the_slider_moves_the_closure_and_the_papers_sound_plays_and_saves(ui, u
     picture = ui.form.findChild(AreaPicture)
     at_the_lips = picture.grab().toImage()
     ui.form.findChild(PlaceSlider).setValue(75)
-    press(ui, "Play the Paper's")
+    press(ui, "Play as LPC")
     assert ui.sketch == stop("a", 7.5)
     assert picture.grab().toImage() != at_the_lips
     assert np.array_equal(ui.window.context.player.heard[-1].sound.samples, stop_sound("a", 7.5).samples)

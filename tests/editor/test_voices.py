@@ -83,6 +83,7 @@ def test_the_parts_of_a_recording_are_seen_heard_modified_and_saved(recorded, pr
     assert not window.buttons["Save…", "resynthesis"].isEnabled()
     window.fields.widgets["time_scale"].setText("2")
     recorded.wait_until(lambda: "resynthesis" in window.sounds)
+    window.marks.click()
     assert len(window.pictures["aperiodic"].marks.data) > 10
     user.files.append(tmp_path / "slow.wav")
     window.buttons["Save…", "resynthesis"].click()

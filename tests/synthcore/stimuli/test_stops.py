@@ -5,7 +5,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from synthcore import Audio, Design, Marker, Morph, PointValue, SynthError, VoiceOnsetTime, match, render
+from synthcore import (
+    Audio,
+    Design,
+    Marker,
+    Morph,
+    Place,
+    PointValue,
+    SynthError,
+    VoiceOnsetTime,
+    match,
+    render,
+    say,
+)
+from synthcore.model.edits.engines import with_optional
+from synthcore.model.parameters import NOISE_FORMANTS
 from synthcore.stimuli import landmarks
 from synthcore.stimuli.cautions import cautions
 from tests.support.recordings import SHARED, with_shared_data
@@ -75,3 +89,21 @@ def test_bursts_of_real_stops(name, burst_ms):
 def test_what_may_surprise_is_said(design, caution):
     (said,) = cautions(design)
     assert caution in said
+
+
+def test_steps_in_a_track_that_the_voice_does_not_read_get_a_caution():
+    sketch, steps = steady(Rd=2.0), [PointValue(3, 2.0, 0.6, "Rd", [0])]
+    assert "the same sound" in cautions(Design(sketch, steps))[0]
+    assert "the same sound" not in " ".join(cautions(Design(replace(sketch, voice="lf"), steps)))
+
+
+def test_place_moves_the_noises_own_formants_and_says_that_they_alone_carry_it():
+    design = Design(with_optional(say("pi"), NOISE_FORMANTS), [Place(2, 1, 9)])
+    assert design.stimulus(1).tracks["Fn2"] == design.stimulus(1).tracks["F2"]
+    assert cautions(design) == (
+        "the transitions end before the voice starts, so only the noise carries them",
+    )
+
+
+def test_of_two_marked_bursts_the_one_taken_is_named():
+    assert "of 2 marked bursts the first" in cautions(Design(say("abiba"), [VoiceOnsetTime(2, 0, 0.02)]))[0]
