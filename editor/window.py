@@ -66,6 +66,7 @@ class MainWindow(QMainWindow):
         self.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
         self.resizeDocks([dock], [TABLE_HEIGHT], Qt.Orientation.Vertical)
         dock.hide()
+        dock.visibilityChanged.connect(lambda: self.stack.take_back_height() if dock.isHidden() else None)
         self.resize(QSize(1400, 900).boundedTo(self.screen().availableSize() - QSize(0, 24)))
         if isinstance(geometry := self.workspace.preferences.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)

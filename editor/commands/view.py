@@ -25,7 +25,7 @@ def play_or_stop(context: Context) -> None:
 
 def toggle_table(context: Context) -> None:
     if context.table.isHidden():
-        context.stack.make_room(None, TABLE_HEIGHT)
+        context.stack.lend_height(TABLE_HEIGHT)
     context.table.setVisible(context.table.isHidden())
 
 

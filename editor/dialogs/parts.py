@@ -106,6 +106,7 @@ class PartsWindow(QDialog):
             button.clicked.connect(partial(self._play if verb == "Play" else self._save_sound, name))
         for picture in self.pictures.values():
             self.marks.toggled.connect(picture.show_marks)
+            picture.show_marks(self.marks.isChecked())
         self.fields.changed.connect(self._withdraw)
         self.fields.changed.connect(self._pause.start)
         self._pause.timeout.connect(self._resynthesise)

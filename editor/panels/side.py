@@ -12,6 +12,7 @@ from editor.state.workspace import Workspace
 
 _BOTH_PLOTS_FROM = 700
 """The height from which the two plots stand one above the other, and not behind tabs."""
+_LEAST_HEIGHT, _BESIDE_THE_LIST = 365, 215
 
 
 class SidePanel(QWidget):
@@ -32,7 +33,9 @@ class SidePanel(QWidget):
             tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
             tabs.setMinimumHeight(110)
             layout.addWidget(tabs, stretch)
-        self.setMinimumWidth(270)
+        layout.addStretch()
+        self.setMinimumSize(270, _LEAST_HEIGHT)
+        workspace.controls.names_changed.connect(self._arrange_plots)
 
     def type_value(self, typed: str = "") -> None:
         if self.inspector.value.isEnabled():
@@ -41,6 +44,11 @@ class SidePanel(QWidget):
             self.inspector.time.begin(typed)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange_plots()
+
+    def _arrange_plots(self) -> None:
+        """In a short window the plots give way, so that it need not grow past the screen."""
+        self._upper.setVisible(self.height() - self.tracks.list_height >= _BESIDE_THE_LIST)
         home = self._lower if self.height() >= _BOTH_PLOTS_FROM else self._upper
         if home.indexOf(self.spectrum) < 0:
             home.addTab(self.spectrum, "Spectral slice")

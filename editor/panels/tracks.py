@@ -84,6 +84,10 @@ class TracksPanel(QWidget):
         workspace.controls.names_changed.connect(self._list_optional)
         workspace.controls.changed.connect(self._follow)
 
+    @property
+    def list_height(self) -> int:
+        return _ROW_HEIGHT * len(_ROWS) + self._optional.maximumHeight()
+
     def _list(self, rows: Sequence[Sequence[str]]) -> QWidget:
         holder = QWidget()
         grid = QGridLayout(holder)

@@ -1,8 +1,8 @@
 """All lanes, one above the other, and the gesture that is under way in them."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QSplitter, QVBoxLayout, QWidget
 
 from editor.state.workspace import Workspace
 from editor.views.driving import GestureDriver, TimeScrollBar
@@ -55,6 +55,7 @@ class LaneStack(QWidget):
             *self.track_lanes,
             self.ruler,
         ]
+        self._folded_for_others: list[Fold] = []
         self.scroll_bar = TimeScrollBar(workspace.timeline)
         self.gestures = GestureDriver(workspace, self.lanes, self)
         self._lay_out()
@@ -94,7 +95,7 @@ class LaneStack(QWidget):
         for fold in self.folds:
             fold.setFocusProxy(self)
             fold.toggled.connect(self.share_height)
-            fold.opened.connect(self.make_room)
+            fold.opened.connect(self._make_room)
             fold.setVisible(bool(fold.lane.names))
         self._workspace.controls.names_changed.connect(self._follow_names)
         self._workspace.overlay.changed.connect(self._follow_overlay)
@@ -109,9 +110,24 @@ class LaneStack(QWidget):
         for fold in self.folds:
             fold.set_folded(fold.lane.spec.folded if fold in new else fold.folded)
             fold.setVisible(bool(fold.lane.names))
-        self.make_room(next((fold for fold in new if not fold.folded), None))
+        self._make_room(next((fold for fold in new if not fold.folded), None))
 
-    def make_room(self, opened: Fold | None, taken: int = 0) -> None:
+    def lend_height(self, pixels: int) -> None:
+        unfolded = [fold for fold in self.folds if not fold.folded]
+        self._make_room(None, pixels)
+        self._folded_for_others = [fold for fold in unfolded if fold.folded]
+        # Each layout up to the window's must know the new least height before the other thing appears.
+        widget: QWidget | None = self._splitter
+        while widget:
+            QApplication.sendEvent(widget, QEvent(QEvent.Type.LayoutRequest))
+            widget.updateGeometry()
+            widget = widget.parentWidget()
+
+    def take_back_height(self) -> None:
+        while self._folded_for_others:
+            self._folded_for_others.pop().set_folded(False)
+
+    def _make_room(self, opened: Fold | None, taken: int = 0) -> None:
         """Optional tracks never make the window grow: other lanes fold instead, from the lowest up.
 
         `taken` is the height that something else is about to take.

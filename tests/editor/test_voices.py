@@ -83,6 +83,7 @@ def test_the_parts_of_a_recording_are_seen_heard_modified_and_saved(recorded, pr
     assert not window.buttons["Save…", "resynthesis"].isEnabled()
     window.fields.widgets["time_scale"].setText("2")
     recorded.wait_until(lambda: "resynthesis" in window.sounds)
+    assert not window.pictures["aperiodic"].marks.isVisible()
     window.marks.click()
     assert len(window.pictures["aperiodic"].marks.data) > 10
     user.files.append(tmp_path / "slow.wav")
@@ -100,3 +101,14 @@ def test_a_fitted_pulse_becomes_the_voice(recorded):
 def test_without_a_recording_the_tools_say_so(ui):
     ui.command("parts")
     assert "recording first" in ui.message
+
+
+def test_the_table_does_not_make_a_small_window_grow(ui):
+    ui.window.resize(1280, 690)
+    ui.load(load(example("za.fsketch")))
+    ui.command("table")
+    ui.settle()
+    assert (ui.window.height(), ui.window.table.height() > 120) == (690, True)
+    ui.command("table")
+    ui.settle()
+    assert (ui.window.height(), ui.lane("F0").isVisible()) == (690, True)
