@@ -191,7 +191,7 @@ def test_writing_into_a_sketch_keeps_its_settings_and_the_noises_width(rate):
         say("si", "child"),
     )
     new = written_into(old, said, {"F0"})
-    assert (new.rate, new.seed, new.timing, new.markers) == (rate, 5, "paper", said.markers)
+    assert (new.rate, new.seed, new.timing, new.markers) == (rate, 5, "exact", said.markers)
     assert new.tracks["F0"].at(0.2) == pytest.approx(120)
     assert new.tracks["F2"] == said.tracks["F2"]
     assert noise_width_hz(new.tracks["Pn"].at(0.1), rate) == pytest.approx(
