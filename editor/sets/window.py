@@ -253,7 +253,7 @@ class SetWindow(QWidget):
             self._kept = self._exporting
             self._workspace.preferences.change(folder=str(self._exported.parent))
             misses = folder.misses_in(self._exported)
-            told = f"Exported {counted(self._kept.file_count, 'sound')} to {self._exported.name}. {misses}"
+            told = f"Exported {counted(self._kept.file_count, 'sound')} to {self._exported.name}. {misses and sentence(misses)}"
             self.note.say(told, "alarm" if misses else "accent")
             self.buttons["report"].setEnabled(self._kept.report)
         elif isinstance(error, SynthError):

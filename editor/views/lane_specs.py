@@ -31,7 +31,7 @@ TRACK_LANES = (
     LaneSpec("quality", "Rd: from pressed to breathy", "Rd", 2.7, 0.05, 70),
     LaneSpec("pulse", "Glottal pulse shape", "Pulse", 1, 0.01, 70),
     LaneSpec("bandwidth", "B1 to B5: bandwidths", "B (Hz)", 300, 5, 90, folded=True),
-    LaneSpec("unsteadiness", "Flut, Jit, Shim: unsteadiness", "Jit, …", 0.1, 0.002, 70),
+    LaneSpec("unsteadiness", "Flut, Jit, Shim: unsteadiness", "Flut, Jit", 0.1, 0.002, 70),
     LaneSpec(
         "noise share", "aFn1 to aFn5: amplitudes in the noise", "aFn", 0.32, 0.005, 90, label_in_db="aFn (dB)"
     ),

@@ -74,7 +74,7 @@ def continuum(
         audio=Audio(
             encoding=options["encoding"],
             rate=options["rate"],
-            ramp=options["ramp"] / 1000,
+            ramp=options["ramp_ms"] / 1000,
             level=level,
             level_db=options.get(level, 0),
         ),
@@ -99,6 +99,6 @@ def _export(design: Design, output: Path, overwrite: bool, no_report: bool) -> N
 
 
 def _read(path: Path) -> Sketch:
-    sketch, notes = contents.read(path).as_sketch()
+    sketch, notes = contents.read_sketch(path)
     tell(path, notes)
     return sketch

@@ -138,7 +138,7 @@ def _add_continuum(parser: argparse.ArgumentParser) -> None:
     add("--labels", metavar="TEXT", nargs=2, help="what listeners call A and B")
     add("--rate", metavar="HZ", type=int, help="the files' rate; A's if not given")
     add("--encoding", choices=ENCODINGS, default="wav16")
-    add("--ramp", metavar="MS", type=float, default=5.0, help="at onset and offset (5)")
+    add("--ramp-ms", metavar="MS", type=float, default=5.0, help="at onset and offset (5)")
     add("--experiment", metavar="PROGRAMS", type=_names, default=(), help=f"any of {','.join(PROGRAMS)}")
     add(
         "--tasks", metavar="TASKS", type=_names, default=("identification",), help=f"any of {','.join(TASKS)}"

@@ -25,7 +25,7 @@ SUFFIXES = (SKETCH_SUFFIX, *TABLE_DELIMITERS, *PRAAT_KINDS, SOUND_SUFFIX)
 
 def load(path: PathLike) -> Sketch:
     """The sketch in a table, a .fsketch or a file of Praat's. What is left out gives a `SynthWarning`."""
-    sketch, notes = contents.read(Path(path)).as_sketch()
+    sketch, notes = contents.read_sketch(Path(path))
     _warn(path, notes)
     return sketch
 

@@ -19,7 +19,8 @@ def test_it_sounds_the_same_to_one_16_bit_step(name):
     assert np.abs(sound.samples * 32768.0 - stored).max() <= 1
 
 
-def test_a_design_makes_the_same_sounds(tmp_path):
-    export(HERE / "version-1.fsdesign", tmp_path)
+@pytest.mark.parametrize("name", ["version-1", "transitions"])
+def test_a_design_makes_the_same_sounds(tmp_path, name):
+    export(HERE / f"{name}.fsdesign", tmp_path)
     made = np.concatenate([wavfile.read(path)[1] for path in sorted(tmp_path.glob("*.wav"))])
-    assert np.abs(made.astype(int) - wavfile.read(HERE / "version-1-design.wav")[1]).max() <= 1
+    assert np.abs(made.astype(int) - wavfile.read(HERE / f"{name}-design.wav")[1]).max() <= 1

@@ -13,6 +13,7 @@ from synthcore import SynthError, SynthWarning, load, render
 from synthcore.cli import describing
 from synthcore.cli.main import main
 from synthcore.formats import contents
+from synthcore.formats.praat import extent
 from synthcore.isolation import Child
 from tests.support.recordings import LABELS, SHARED, spoken, with_shared_data, write_text_grid
 
@@ -262,3 +263,10 @@ def test_every_real_file_opens_or_is_of_no_use(child):
         elif found.holds_tracks:
             assert render(found.as_sketch()[0]).peak > 0.01
     assert useless == {".Table", ".PointProcess", ".DurationTier", ".Harmonicity"}
+
+
+@pytest.mark.parametrize("form", ["TEXT", "SHORT_TEXT", "BINARY"])
+def test_a_file_too_long_for_a_sketch_is_refused_by_its_head_alone(tmp_path, form):
+    call("Create PitchTier", "long", 5, 3605).save(str(path := tmp_path / "long.PitchTier"), form)
+    with pytest.raises(SynthError, match=r"3600.* s is past the limit of 10 minutes"):
+        extent.check_fits_a_sketch(path.read_bytes())

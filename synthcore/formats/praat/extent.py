@@ -1,0 +1,28 @@
+"""How long a file of Praat's is and how many points it has, from its first bytes.
+
+Any size may be overlaid. This spares reading the whole of one that is too large to become a sketch.
+"""
+
+import re
+import struct
+
+from synthcore.formats import disk
+from synthcore.model import limits
+
+_KINDS = "(?:Pitch|Formant|Intensity)(?:Tier)?(?: [0-9])?"
+_NUMBER = r"\s+(?:[a-z: ]+=\s*)?(-?[0-9]+(?:\.[0-9]+)?)(?=\s)"
+_TEXT = re.compile(rf'[^\n]*"ooTextFile"\s+(?:Object class = )?"{_KINDS}"{3 * _NUMBER}')
+_BINARY = re.compile(rb"ooBinaryFile.%b(.{20})" % _KINDS.encode(), re.DOTALL)
+
+
+def check_fits_a_sketch(head: bytes) -> None:
+    """A head that is not plain passes, and is left to Praat."""
+    if binary := _BINARY.match(head):
+        start, end, count = struct.unpack(">ddi", binary[1])
+    elif text := _TEXT.match(disk.decoded(head)):
+        start, end, count = map(float, text.groups())
+    else:
+        return
+    if end - start > limits.MAX_DURATION:
+        limits.checked_duration(end - start)
+    limits.check_point_count(count)
