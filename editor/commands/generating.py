@@ -107,7 +107,8 @@ def trajectory(context: Context) -> None:
 
     def show_what_counts() -> None:
         for name in ("vowel_ms", "consonant_ms"):
-            form.widgets[name].setEnabled(not box.isChecked())
+            rows = cast(QFormLayout, cast(QWidget, form.widgets[name].parentWidget()).layout())
+            rows.setRowVisible(form.widgets[name], not box.isChecked())
 
     about = "After Imaizumi. The speaking rate changes the timing alone, so fast vowels miss their targets."
     form = _form(context, "Vowel–Consonant–Vowel", entries, generate, remark, about)

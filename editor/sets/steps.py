@@ -8,6 +8,8 @@ from editor.sets.fan import step_colour
 from editor.wording import plain
 from synthcore.stimuli.design import Design
 
+_WORDS = {"vot": "VOT", "f0": "F0", "ms": "(ms)", "hz": "(Hz)", "tube": "(tube)"}
+
 
 def colour_share(design: Design, index: int) -> float:
     """Colours follow the first dimension."""
@@ -32,7 +34,7 @@ class StepsModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         is_head = orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
-        return ["Click to hear", *self.design.columns][section] if is_head else None
+        return ["Click to hear", *map(_heading, self.design.columns)][section] if is_head else None
 
     def data(self, index: QModelIndex | QPersistentModelIndex, role: int = 0) -> Any:
         design, row = self.design, index.row()
@@ -42,3 +44,8 @@ class StepsModel(QAbstractTableModel):
             return None
         values = [plain(value, 3) for value in design.values_of(row).values()]
         return [f"{design.code_of(row)}  {design.label_of(row)}", *values][index.column()]
+
+
+def _heading(column: str) -> str:
+    """The manifest's name for a dimension, in words."""
+    return " ".join(_WORDS.get(part, part) for part in column.split("_"))

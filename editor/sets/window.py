@@ -252,8 +252,8 @@ class SetWindow(QWidget):
         if error is None:
             self._kept = self._exporting
             self._workspace.preferences.change(folder=str(self._exported.parent))
-            misses = folder.misses_in(self._exported)
-            told = f"Exported {counted(self._kept.file_count, 'sound')} to {self._exported.name}. {misses and sentence(misses)}"
+            misses = sentence(folder.misses_in(self._exported))
+            told = f"Exported {counted(self._kept.file_count, 'sound')} to {self._exported.name}. {misses}"
             self.note.say(told, "alarm" if misses else "accent")
             self.buttons["report"].setEnabled(self._kept.report)
         elif isinstance(error, SynthError):
