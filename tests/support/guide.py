@@ -6,6 +6,7 @@ Run as a program, it reads a question a line, as JSON, and answers with a line.
 import json
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QPoint, QSocketNotifier
@@ -37,11 +38,20 @@ class Guide:
         return place.toTuple() if lane.isVisible() else None
 
     def control(self, title):
+        found = self._control(title)
+        return found and found[0].mapToGlobal(found[1].center()).toTuple()
+
+    def points_at(self, title):
+        """By the mouse events that have arrived, since a new window may not yet know its place."""
+        found = self._control(title)
+        return bool(found) and (isinstance(found[0], QMenu) or found[0].underMouse())
+
+    def _control(self, title):
         """A button, menu entry, tab or labelled field of the window in front."""
         front = QApplication.activePopupWidget() or QApplication.activeWindow()
         for text, widget, box in _controls(front) if front else ():
             if text.replace("&", "").startswith(title) and widget.isVisible() and widget.isEnabled():
-                return widget.mapToGlobal(box.center()).toTuple()
+                return widget, box
         return None
 
     def is_idle(self):
@@ -82,12 +92,12 @@ class Walker:
         screen.environment["PYTHONPATH"] = str(Path(__file__).parents[2])
         self._editor = screen.start_editor(*files, program=(sys.executable, "-m", __name__), **pipes)
 
-    def ask(self, *question):
-        def answer():
-            print(json.dumps(question), file=self._editor.stdin, flush=True)
-            return json.loads(self._editor.stdout.readline())
+    def _answer_to(self, *question):
+        print(json.dumps(question), file=self._editor.stdin, flush=True)
+        return json.loads(self._editor.stdout.readline())
 
-        return wait_for(answer, question)
+    def ask(self, *question):
+        return wait_for(lambda: self._answer_to(*question), question)
 
     def find(self, *question):
         self.ask("is_idle")
@@ -99,7 +109,13 @@ class Walker:
 
     def choose(self, *titles):
         for title in titles:
-            self.click("control", title)
+            wait_for(partial(self._point_at, title), f"the mouse to reach {title}")
+            self.screen.do("click", 1, "sleep", 0.2)
+
+    def _point_at(self, title):
+        x, y = self.find("control", title)
+        self.screen.do("mousemove", x + 1, y, "mousemove", x, y, "sleep", 0.05)
+        return self._answer_to("points_at", title) and self._answer_to("control", title) == [x, y]
 
     def fill(self, title, text):
         self.choose(f"{title}:")
