@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QIcon, QKeyEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QTableView, QToolButton, QWidget
 
 from editor.theme import theme_of
 
@@ -86,6 +86,17 @@ class Note(QLabel):
             rect = self.contentsRect()
             text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, rect.width() + 2)
             painter.drawText(rect, self.alignment(), text)
+
+
+def row_list() -> QTableView:
+    """A compact table of which one whole row is picked."""
+    view = QTableView(showGrid=False)
+    view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+    view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+    view.setTabKeyNavigation(False)
+    view.verticalHeader().hide()
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 6)
+    return view
 
 
 def small_button(icon: QIcon, tip: str, *, checkable: bool = False) -> QToolButton:

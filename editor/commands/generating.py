@@ -16,7 +16,7 @@ from editor.commands.context import Context
 from editor.commands.files import WAV, choose_target, written
 from editor.dialogs import prompts
 from editor.dialogs.area_picture import AreaPicture, PlaceSlider
-from editor.dialogs.fields import Entry
+from editor.dialogs.fields import Entry, time_entry
 from editor.dialogs.form import Form
 from editor.dialogs.ipa_palette import IpaPalette
 from editor.state.workspace import Workspace
@@ -81,8 +81,10 @@ def trajectory(context: Context) -> None:
         "text": Entry("Sequence", "abiba", tip="Vowels, with b, d, g or r between them"),
         "speaker": _SPEAKER,
         "speed": _SPEED,
-        "vowel_ms": _ms("Vowel movement", trajectories.VOWEL_TIME, "The time constant between two targets"),
-        "consonant_ms": _ms(
+        "vowel_ms": time_entry(
+            "Vowel movement", trajectories.VOWEL_TIME, "The time constant between two targets"
+        ),
+        "consonant_ms": time_entry(
             "Consonant effect", trajectories.CONSONANT_TIME, "The time constant of its decay"
         ),
         "fit": Entry(
@@ -136,8 +138,8 @@ def stop(context: Context) -> None:
     entries = {
         "vowel": Entry("Vowel", "a", presets | {source: f"From {source} at {time}" for source in here}),
         "speaker": _SPEAKER,
-        "transition_ms": _ms("Transition", stops.TRANSITION),
-        "prevoicing_ms": _ms("Prevoicing", stops.PREVOICING),
+        "transition_ms": time_entry("Transition", stops.TRANSITION),
+        "prevoicing_ms": time_entry("Prevoicing", stops.PREVOICING),
         "place": Entry("Place (tube)", 1.0, tip=f"From {stops.LIPS} at the lips to {stops.FURTHEST_BACK}"),
     }
 
@@ -201,10 +203,6 @@ def _vowels_here(context: Context) -> dict[str, tuple[float, ...]]:
     if len(near) == len(LOWER) and all(map(len, near)):
         vowels[_FROM_RECORDING] = tuple(sorted(float(np.median(values)) for values in near))
     return vowels
-
-
-def _ms(label: str, seconds: float, tip: str = "") -> Entry:
-    return Entry(f"{label} (ms)", seconds * 1000, measure="ms", tip=tip)
 
 
 def _placed(context: Context, generated: Sketch) -> Sketch:

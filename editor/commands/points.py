@@ -13,7 +13,7 @@ from editor.wording import DECIBEL_REFERENCES, milliseconds
 from synthcore.model.edits import points as edits
 from synthcore.model.edits import shapes
 from synthcore.model.edits.points import Points
-from synthcore.model.errors import SynthError
+from synthcore.model.errors import SynthError, counted
 from synthcore.model.parameters import EVERY_PARAMETER, PARAMETERS
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import Track
@@ -153,9 +153,7 @@ def copy(context: Context) -> None:
     data.setData(_CLIPBOARD_TYPE, json.dumps([start, content]).encode())
     data.setText("".join(rows))
     QApplication.clipboard().setMimeData(data)
-    context.workspace.told.emit(
-        f"Copied {len(rows)} point{'s' * (len(rows) > 1)}. Paste puts them at the cursor"
-    )
+    context.workspace.told.emit(f"Copied {counted(len(rows), 'point')}. Paste puts them at the cursor")
 
 
 def cut(context: Context) -> None:

@@ -21,6 +21,11 @@ class Entry:
     tip: str = ""
 
 
+def time_entry(label: str, seconds: float, tip: str = "") -> Entry:
+    """It shows, and gives back, milliseconds."""
+    return Entry(f"{label} (ms)", float(seconds * 1000), measure="ms", tip=tip)
+
+
 class Fields(QWidget):
     changed = Signal()
 

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QHeaderView,
     QLineEdit,
-    QTableView,
     QVBoxLayout,
     QWidget,
 )
@@ -23,7 +22,7 @@ from editor.views.frame import Frame
 from editor.views.lane import Lane
 from editor.views.ruler import Ruler
 from editor.views.tier_lane import TierLane
-from editor.widgets import Note
+from editor.widgets import Note, row_list
 from editor.wording import sentence
 from editor.workers.jobs import Jobs
 from editor.workers.player import Player
@@ -150,7 +149,7 @@ class PartPicker(QDialog):
         self.timeline = self.workspace.timeline
         self.timeline.set_duration(recording.duration)
         self.overview, self.tier_lane = _Overview(self.workspace, recording), TierLane(self.workspace)
-        self.search, self.list = QLineEdit(placeholderText="Find a label"), QTableView(showGrid=False)
+        self.search, self.list = QLineEdit(placeholderText="Find a label"), row_list()
         self.note = Note("faint", shrinks=True)
         self._buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
@@ -189,11 +188,6 @@ class PartPicker(QDialog):
     def _list_intervals(self) -> None:
         self.intervals = _Intervals(self.tier_lane.tiers, self)
         self.list.setModel(self.intervals)
-        self.list.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.list.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.list.setTabKeyNavigation(False)
-        self.list.verticalHeader().hide()
-        self.list.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.list.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.list.selectionModel().currentRowChanged.connect(self._pick)
         self.list.doubleClicked.connect(self.accept)

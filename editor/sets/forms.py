@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from editor.dialogs.fields import Entry
+from editor.dialogs.fields import Entry, time_entry
 from editor.wording import plain, typed_number
 from synthcore.formats.wav import ENCODINGS
 from synthcore.generators.speakers import SPEAKERS
@@ -31,10 +31,6 @@ class Part:
     title: str
     entries: dict[str, Entry]
     build: Callable[[dict[str, Any]], Any]
-
-
-def _ms(label: str, seconds: float, tip: str = "") -> Entry:
-    return Entry(f"{label} (ms)", float(seconds * 1000), measure="ms", tip=tip)
 
 
 def _part(title: str, settings: Any, entries: dict[str, Entry], **readers: Callable[[Any], Any]) -> Part:
@@ -82,8 +78,8 @@ def _value(value: PointValue) -> Part:
 def _duration(duration: SegmentDuration) -> Part:
     entries = {
         "steps": Entry("Steps", duration.steps),
-        "first": _ms("From", duration.first),
-        "last": _ms("To", duration.last),
+        "first": time_entry("From", duration.first),
+        "last": time_entry("To", duration.last),
         "scale": Entry("Even in", duration.scale, _PLAIN_SCALES),
         "formants_only": Entry(
             "Formants only (a transition)", duration.formants_only, tip="All else stays as it is"
@@ -97,7 +93,7 @@ def _duration(duration: SegmentDuration) -> Part:
 
 
 def _burst(time: float | None) -> Entry:
-    tip = "auto: at a marker named burst, else where the noise or the voice starts"
+    tip = "auto: at a marker named burst, else where the closure before a vowel ends"
     return Entry("Burst at (ms)", "auto" if time is None else plain(time * 1000, 6), tip=tip)
 
 
@@ -111,7 +107,7 @@ def _place(place: Place) -> Part:
         "first": Entry("From (tube)", place.first, tip="1 is at the lips, and 12 furthest back"),
         "last": Entry("To (tube)", place.last),
         "burst": _burst(place.burst),
-        "transition": _ms("Transition", place.transition, "The vowel is the one drawn at its end"),
+        "transition": time_entry("Transition", place.transition, "The vowel is the one drawn at its end"),
         "speaker": Entry("Vocal tract", place.speaker, {name: name.title() for name in SPEAKERS}),
     }
     return _part("Place of articulation", place, entries, burst=_read_burst)
@@ -120,10 +116,10 @@ def _place(place: Place) -> Part:
 def _onset_time(vot: VoiceOnsetTime) -> Part:
     entries = {
         "steps": Entry("Steps", vot.steps),
-        "first": _ms("From", vot.first, "Negative for prevoicing"),
-        "last": _ms("To", vot.last),
+        "first": time_entry("From", vot.first, "Negative for prevoicing"),
+        "last": time_entry("To", vot.last),
         "burst": _burst(vot.burst),
-        "aspiration": Entry("Aspiration", vot.aspiration, tip="An, as a share of the highest Av"),
+        "aspiration": Entry("Aspiration", vot.aspiration, tip="An, as a share of the vowel's Av"),
         "onset_pitch": Entry(
             "F0 at onset (Hz)",
             " to ".join(plain(hz, 3) for hz in vot.onset_pitch) or "as drawn",
@@ -176,9 +172,11 @@ def audio_part(audio: Audio, marker_names: list[str]) -> Part:
         "rate": Entry("Sample rate", audio.rate, rates, tip="PsychoPy is safest at 48000 Hz"),
         "level": Entry("Level", audio.level, LEVELS),
         "level_db": Entry("Gain or level (dB)", audio.level_db),
-        "ramp": _ms("Ramps", audio.ramp, "At the onset and the offset. They also weaken a burst at time 0."),
-        "pad_before": _ms("Silence before", audio.pad_before),
-        "pad_after": _ms("Silence after", audio.pad_after),
+        "ramp": time_entry(
+            "Ramps", audio.ramp, "At the onset and the offset. They also weaken a burst at time 0."
+        ),
+        "pad_before": time_entry("Silence before", audio.pad_before),
+        "pad_after": time_entry("Silence after", audio.pad_after),
         "equal_length": Entry("Pad all files to one length", audio.equal_length),
         "channels": Entry("Ears", audio.channels, CHANNELS),
         "trigger": Entry(
@@ -203,7 +201,7 @@ def experiment_part(design: Design) -> Part:
         **{name: Entry(f"{title} task", name in experiment.tasks) for name, title in TASKS.items()},
         "repetitions": Entry("Repetitions", experiment.repetitions),
         "distance": Entry("Steps between a pair", experiment.distance),
-        "gap": _ms("Gap between sounds", experiment.gap),
+        "gap": time_entry("Gap between sounds", experiment.gap),
     }
 
     def build(values: dict[str, Any]) -> dict[str, Any]:

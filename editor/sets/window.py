@@ -16,7 +16,6 @@ from PySide6.QtWidgets import (
     QMenu,
     QProgressBar,
     QPushButton,
-    QTableView,
     QVBoxLayout,
     QWidget,
 )
@@ -29,7 +28,7 @@ from editor.sets.settings_panel import SettingsPanel
 from editor.sets.steps import StepsModel, colour_share
 from editor.sets.suggestions import SUGGESTIONS
 from editor.state.workspace import Workspace
-from editor.widgets import Note
+from editor.widgets import Note, row_list
 from editor.wording import sentence
 from editor.workers.player import Player
 from synthcore.engines.excerpt import excerpt
@@ -58,7 +57,7 @@ class SetWindow(QWidget):
         self._kept = self._exporting = design
         self._exported = Path()
         self.settings, self.fan = SettingsPanel(design, self._add_menu()), Fan()
-        self.steps, self.list = StepsModel(design, self), QTableView(showGrid=False)
+        self.steps, self.list = StepsModel(design, self), row_list()
         self.note, self.progress, self.task = Note(shrinks=True), QProgressBar(), ExportTask(self)
         self.cautions = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText, margin=4)
         self.cautions.setFrameShape(QLabel.Shape.StyledPanel)
@@ -87,11 +86,6 @@ class SetWindow(QWidget):
 
     def _lay_out(self) -> None:
         self.list.setModel(self.steps)
-        self.list.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.list.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.list.setTabKeyNavigation(False)
-        self.list.verticalHeader().hide()
-        self.list.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.list.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         layout, top, bottom = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
         top.addWidget(self.settings)

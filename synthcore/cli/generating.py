@@ -10,10 +10,11 @@ from synthcore.cli.printing import tell
 from synthcore.formats import contents, files
 from synthcore.generators import lattice, saying, stops, trajectories
 from synthcore.generators.prosody import CONTOURS
-from synthcore.generators.speakers import SPEAKERS, in_range
+from synthcore.generators.speakers import SPEAKERS
 from synthcore.generators.trajectory_fit import fit_trajectory
 from synthcore.matching.recordings import match
 from synthcore.model.errors import SynthError, quoted
+from synthcore.model.limits import in_range
 
 _AROUND_A_VOWEL = 0.1
 """Seconds of a recording that are matched on either side of the vowel's time."""

@@ -1,6 +1,5 @@
 """Opening a file of any kind that we read. Its content decides, not its name."""
 
-import math
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -13,13 +12,11 @@ from synthcore.formats.praat import conversion, extent, listing, objects, readin
 from synthcore.formats.table import reader
 from synthcore.isolation import Child
 from synthcore.model.errors import FileError, SynthError
-from synthcore.model.limits import MAX_POINTS
 from synthcore.model.reference import PraatObject
 from synthcore.model.sketch import Sketch
 
 PRAAT_KINDS = (*objects.KINDS, "Collection")
 
-_TITLE_LINES = 1000
 _WAYS_OUT = {
     "PointProcess": "holds glottal pulses, not a pitch; in Praat, To PitchTier makes one of it",
     "DurationTier": "tells how to stretch another sound, and holds no track",
@@ -95,13 +92,13 @@ def read_sketch(path: Path) -> tuple[Sketch, tuple[str, ...]]:
     """With notes on what did not carry over."""
     with naming(path):
         extent.check_fits_a_sketch(disk.head(path))
-    return read(path, most_rows=MAX_POINTS).as_sketch()
+    return read(path, for_a_sketch=True).as_sketch()
 
 
-def read(path: Path, child: Child | None = None, most_rows: float = math.inf) -> Contents:
+def read(path: Path, child: Child | None = None, *, for_a_sketch: bool = False) -> Contents:
     """`child` runs Praat. Without one, a file of Praat's gets a child of its own.
 
-    A listing with more than `most_rows` is refused as too long for a sketch.
+    With `for_a_sketch`, a listing may have no more rows than a table.
     """
     head = disk.head(path)
     if audio.is_audio(head):
@@ -113,7 +110,7 @@ def read(path: Path, child: Child | None = None, most_rows: float = math.inf) ->
         return Contents(path, "recording", recording=audio.OnDisk(path))
     text = disk.read_text(path)
     with naming(path):
-        return _from_text(path, text, most_rows)
+        return _from_text(path, text, for_a_sketch)
 
 
 def _through_praat(path: Path, child: Child | None) -> Contents:
@@ -122,12 +119,12 @@ def _through_praat(path: Path, child: Child | None) -> Contents:
     return Contents(path, "recording" if recording and len(found) == 1 else "praat", None, recording, found)
 
 
-def _from_text(path: Path, text: str, most_rows: float) -> Contents:
+def _from_text(path: Path, text: str, for_a_sketch: bool) -> Contents:
     suffix = path.suffix.lower()
     if suffix == fsketch.SUFFIX or text.lstrip().startswith(('{"', "{\n", '{ "')):
         return Contents(path, "sketch", fsketch.from_text(text, path.parent))
-    if text.count("\n") > most_rows + _TITLE_LINES:
-        raise SynthError(f"the table is past the limit of {most_rows:,} rows")
+    if for_a_sketch:
+        reader.check_row_count(text)
     if found := listing.from_text(text, is_pitch_tier=suffix == ".pitchtier"):
         return Contents(path, "praat", objects=(found,))
     if suffix[1:] in map(str.lower, (*PRAAT_KINDS, "Sound")):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from synthcore.engines.voices import rosenberg
 from synthcore.formats.files import PathLike
 from synthcore.generators import stops, tubes
 from synthcore.generators.prosody import MARGIN
@@ -57,8 +58,7 @@ def paper_sound(model: StopModel) -> Sound:
 
 def rosenberg_pulse(phase: Floats) -> Floats:
     """The glottal flow over a period from 0 to 1: a cubic rise, a quadratic fall, and closure."""
-    rising, falling = phase / _RISE, (phase - _RISE) / _FALL
-    return np.where(rising < 1, 3 * rising**2 - 2 * rising**3, np.maximum(1 - falling**2, 0))
+    return np.asarray(rosenberg.PULSE.flow(np.array([_RISE + _FALL, _RISE]), np.asarray(phase)))
 
 
 def rosenberg_source(times: Floats, pitch: Track) -> Floats:

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from synthcore.formats.disk import read_text
 from synthcore.formats.table.numbers import decimal_marks, is_number, parse_number
-from synthcore.generators.speakers import in_range, speaker_named
+from synthcore.generators.speakers import speaker_named
 from synthcore.model.errors import FileError, SynthError, quoted
+from synthcore.model.limits import in_range
 
 MANNERS = ("vowel", "stop", "affricate", "fricative", "nasal", "approximant")
 

@@ -1,9 +1,8 @@
-"""The kinds of speaker, and the check on the numbers that all generators take."""
+"""The kinds of speaker, and how fast they may speak."""
 
 from dataclasses import dataclass
-from numbers import Real
 
-from synthcore.model.errors import SynthError, quoted
+from synthcore.model.limits import checked_choice, in_range
 
 
 @dataclass(frozen=True)
@@ -22,15 +21,7 @@ SPEAKERS = {
 
 
 def speaker_named(name: object) -> Speaker:
-    if not isinstance(name, str) or name not in SPEAKERS:
-        raise SynthError(f"the speaker must be one of {', '.join(SPEAKERS)}, not {quoted(name)}")
-    return SPEAKERS[name]
-
-
-def in_range(what: str, value: object, low: float, high: float, unit: str = "") -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
-        raise SynthError(f"{what} must be from {low:g} to {f'{high:g} {unit}'.rstrip()}, not {quoted(value)}")
-    return float(value)
+    return SPEAKERS[checked_choice("the speaker", name, SPEAKERS)]
 
 
 def checked_speed(speed: object) -> float:

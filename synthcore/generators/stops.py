@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from synthcore.generators.phone_table import normalised
 from synthcore.generators.phones import phones_of
 from synthcore.generators.prosody import MARGIN
 from synthcore.generators.sources import BURST, VOICE_BAR
-from synthcore.generators.speakers import Speaker, in_range, speaker_named
+from synthcore.generators.speakers import Speaker, speaker_named
 from synthcore.generators.transcription import tokens_of
 from synthcore.model.edits.engines import shared_sources
 from synthcore.model.errors import SynthError, quoted
+from synthcore.model.limits import in_range
 from synthcore.model.parameters import FORMANTS
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.track import Floats, Track, joined
@@ -67,11 +69,14 @@ class StopModel:
         times = [0, self.prevoicing + self.transition, self.duration]
         return Track(times, np.round(np.array(_PITCH) * self.speaker.pitch_hz, 1))
 
+    @cached_property
+    def _vowel_areas(self) -> Floats:
+        predictor = tract.predictor(tract.all_formants(self.vowel_hz, self.scale), self.rate)
+        return tubes.areas_of_reflections(tubes.reflections_of_predictor(predictor))
+
     def areas(self, opened: float) -> Floats:
         """Relative to the vowel's lip opening, from the closure at 0 to the vowel at 1."""
-        predictor = tract.predictor(tract.all_formants(self.vowel_hz, self.scale), self.rate)
-        vowel = tubes.areas_of_reflections(tubes.reflections_of_predictor(predictor))
-        return tubes.opening_areas(vowel, self.place, opened)
+        return tubes.opening_areas(self._vowel_areas, self.place, opened)
 
     def transitions(self) -> tuple[Floats, Floats]:
         """Times from the release, and F1 to F5 at each."""

@@ -10,9 +10,10 @@ from synthcore.generators.imaizumi import Trajectory, target_for
 from synthcore.generators.phones import Phone, phones_of
 from synthcore.generators.prosody import MARGIN, Phrase, laid_out
 from synthcore.generators.saying import NEUTRAL, spoken
-from synthcore.generators.speakers import Speaker, checked_speed, in_range, speaker_named
+from synthcore.generators.speakers import Speaker, checked_speed, speaker_named
 from synthcore.generators.transcription import Token, tokens_of
 from synthcore.model.errors import SynthError, quoted
+from synthcore.model.limits import in_range
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import Floats, Track, joined
 

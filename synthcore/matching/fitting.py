@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from numbers import Real
 
 import numpy as np
 
@@ -67,7 +66,7 @@ def estimates(
     Bad input raises `SynthError` at the call; the work is done as the estimates are asked for.
     """
     _check_sound(sound)
-    _check_within(detail, (0, 1), "the detail")
+    limits.in_range("the detail", detail, 0, 1)
     _check_voice(formant_ceiling, pitch_range)
     blank, kept = _blank_sketch(sound, like), _fixed_tracks(like, fixed)
 
@@ -131,20 +130,15 @@ def _check_sound(sound: Sound) -> None:
         raise SynthError(f"the recording reaches {sound.peak:g}, but full scale is 1; scale it down first")
 
 
-def _check_within(value: object, bounds: tuple[float, float], what: str) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not bounds[0] <= float(value) <= bounds[1]:
-        raise SynthError(f"{what} must be from {bounds[0]:g} to {bounds[1]:g}, not {quoted(value)}")
-
-
 def _check_voice(formant_ceiling: float | None, pitch_range: tuple[float, float] | None) -> None:
     if formant_ceiling is not None:
-        _check_within(formant_ceiling, CEILINGS_HZ, "the formant ceiling in Hz")
+        limits.in_range("the formant ceiling in Hz", formant_ceiling, *CEILINGS_HZ)
     if pitch_range is None:
         return
     if not isinstance(pitch_range, tuple | list) or len(pitch_range) != 2:
         raise SynthError(f"the pitch range must be two frequencies in Hz, not {quoted(pitch_range)}")
     for hz in pitch_range:
-        _check_within(hz, PITCHES_HZ, "each end of the pitch range in Hz")
+        limits.in_range("each end of the pitch range in Hz", hz, *PITCHES_HZ)
     if pitch_range[0] >= pitch_range[1]:
         raise SynthError(f"the pitch range must go from low to high, not {quoted(pitch_range)}")
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
-from synthcore.model.errors import SynthError, quoted
+from synthcore.model.limits import checked_choice
 from synthcore.model.parameters import BANDWIDTHS, NOISE_FORMANTS, NOISE_SHARES, NOISE_WIDTHS, OPTIONAL
 
 
@@ -51,9 +51,7 @@ EXTRAS: Mapping[str, tuple[str, ...]] = {
 
 
 def checked_engine(setting: str, name: object) -> str:
-    if not isinstance(name, str) or name not in ENGINES[setting]:
-        raise SynthError(f"the {setting} must be one of {', '.join(ENGINES[setting])}, not {quoted(name)}")
-    return name
+    return checked_choice(f"the {setting}", name, ENGINES[setting])
 
 
 def tracks_of(voice: str, noise: str) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
-"""How large and how small a sketch may be."""
+"""How large and how small a sketch may be, and the checks on numbers and names that are passed in."""
 
+from collections.abc import Collection
 from numbers import Integral, Real
 
 from synthcore.model.errors import SynthError, quoted
@@ -37,6 +38,18 @@ def checked_sound_rate(rate: object) -> int:
 
 def checked_seed(seed: object) -> int:
     return _whole_number(seed, 0, MAX_SEED, "the seed")
+
+
+def in_range(what: str, value: object, low: float, high: float, unit: str = "") -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
+        raise SynthError(f"{what} must be from {low:g} to {f'{high:g} {unit}'.rstrip()}, not {quoted(value)}")
+    return float(value)
+
+
+def checked_choice(what: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise SynthError(f"{what} must be one of {', '.join(choices)}, not {quoted(value)}")
+    return value
 
 
 def check_point_count(count: int) -> None:

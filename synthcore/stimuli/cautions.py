@@ -71,11 +71,11 @@ def _on_a_morph(design: Design, morph: Morph) -> Iterator[str]:
     ends = design.sketch, morph.other
     if ends[0].timing != ends[1].timing:
         yield f"all steps have the first sketch's {ends[0].timing} timing, unlike the second sketch"
-    if (morph.tracks and "Av" not in morph.tracks) or not all(end.tracks["Av"].highest for end in ends):
+    if morph.tracks or not all(end.tracks["Av"].highest for end in ends):
         return
     first, last = map(landmarks.voice_onset, ends)
-    middle = landmarks.voice_onset(Morph(3, morph.other, morph.tracks).apply(ends[0], 1, ends[0]))
-    if not morph.tracks and abs(middle - (first + last) / 2) > _ONSETS_APART / 2:
+    middle = landmarks.voice_onset(Morph(3, morph.other).apply(ends[0], 1, ends[0]))
+    if abs(middle - (first + last) / 2) > _ONSETS_APART / 2:
         yield (
             f"the voice starts at {first * 1000:.0f} and {last * 1000:.0f} ms, and fades from one to the "
             "other; to move it in steps, give both sketches a marker of one name there"

@@ -48,8 +48,3 @@ def _converted(value: Any, hint: Any, name: str) -> Any:
     elif isinstance(value, hint):
         return value
     raise SynthError(f"{name} must be {_WORDS.get(hint) or 'a ' + hint.__name__}, not {quoted(value)}")
-
-
-def check_choice(what: str, value: str, choices: Any) -> None:
-    if value not in choices:
-        raise SynthError(f"{what} must be one of {', '.join(choices)}, not {quoted(value)}")

@@ -10,9 +10,9 @@ import numpy as np
 from synthcore.formats.names import safe_name
 from synthcore.formats.wav import ENCODINGS
 from synthcore.model.errors import SynthError
-from synthcore.model.limits import MAX_SEED, MAX_STIMULI, checked_rate
+from synthcore.model.limits import MAX_SEED, MAX_STIMULI, checked_choice, checked_rate
 from synthcore.model.sketch import Marker, Sketch
-from synthcore.stimuli.checked import Checked, check_choice
+from synthcore.stimuli.checked import Checked
 from synthcore.stimuli.dimensions import ANCHOR, DIMENSIONS, Dimension, anchor_name
 
 LEVELS = {
@@ -49,7 +49,7 @@ class Audio(Checked):
 
     def check(self) -> None:
         for what, choices in (("encoding", ENCODINGS), ("level", LEVELS), ("channels", CHANNELS)):
-            check_choice(f"the {what}", getattr(self, what), choices)
+            checked_choice(f"the {what}", getattr(self, what), choices)
         if self.rate is not None:
             checked_rate(self.rate)
         if not all(0 <= time <= 60 for time in (self.ramp, self.pad_before, self.pad_after)):
@@ -71,7 +71,7 @@ class Experiment(Checked):
     def check(self) -> None:
         for what, chosen, choices in (("program", self.programs, PROGRAMS), ("task", self.tasks, TASKS)):
             for name in chosen:
-                check_choice(f"a {what}", name, choices)
+                checked_choice(f"a {what}", name, choices)
         if not (1 <= self.repetitions <= 1000 and self.distance >= 1 and 0 <= self.gap <= 60):
             raise SynthError("repetitions must be 1 to 1000, the distance 1 or more, and the gap 0 to 60 s")
 

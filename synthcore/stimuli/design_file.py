@@ -9,8 +9,9 @@ from typing import Any, get_args
 from synthcore.formats import disk, fsketch
 from synthcore.formats.contents import naming
 from synthcore.model.errors import SynthError
+from synthcore.model.limits import checked_choice
 from synthcore.model.sketch import Sketch
-from synthcore.stimuli.checked import Checked, check_choice, hints_of
+from synthcore.stimuli.checked import Checked, hints_of
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions import DIMENSIONS, Dimension
 
@@ -75,5 +76,5 @@ def _built(hint: Any, value: Any, what: str) -> Any:
 def _dimension(entries: Any) -> Any:
     if not isinstance(entries, dict) or not isinstance(kind := entries.pop("kind", None), str):
         raise SynthError(f'a dimension must be an object with a "kind": {", ".join(_KINDS)}')
-    check_choice("a dimension's kind", kind, _KINDS)
+    checked_choice("a dimension's kind", kind, _KINDS)
     return _built(_KINDS[kind], entries, f"the {kind} dimension")

@@ -10,7 +10,8 @@ from synthcore.generators import stops
 from synthcore.generators.speakers import speaker_named
 from synthcore.model.edits import time as time_edits
 from synthcore.model.edits.points import set_values
-from synthcore.model.errors import SynthError, quoted
+from synthcore.model.errors import SynthError, counted, quoted
+from synthcore.model.limits import checked_choice
 from synthcore.model.parameters import FORMANTS, parameter_named
 from synthcore.model.sketch import Sketch
 from synthcore.stimuli import landmarks, scales, voicing
@@ -61,7 +62,7 @@ class Morph(Dimension):
 
     def check(self) -> None:
         super().check()
-        scales.check_scale(self.scale)
+        checked_choice("the scale", self.scale, scales.SCALES)
         for name in self.tracks:
             parameter_named(name)
         if self.beyond < 0:
@@ -115,7 +116,7 @@ class PointValue(_Range):
 
     def check(self) -> None:
         super().check()
-        scales.check_scale(self.scale)
+        checked_choice("the scale", self.scale, scales.SCALES)
         if self.scale not in ("hz", "log") and parameter_named(self.track).unit != "Hz":
             raise SynthError(f"{self.track} is no frequency, so its scale must be hz (linear) or log")
         if not self.points or min(self.points) < 0:
@@ -138,7 +139,7 @@ class PointValue(_Range):
 
     def describe(self) -> str:
         scale = f" on a {scales.TITLES[self.scale]} scale" if self.scale != "hz" else ""
-        what = f"{self.track} at {len(self.points)} breakpoint{'s' * (len(self.points) > 1)}"
+        what = f"{self.track} at {counted(len(self.points), 'breakpoint')}"
         return f"{self._in_words(what, parameter_named(self.track).unit)}{scale}."
 
 
@@ -235,7 +236,7 @@ class VoiceOnsetTime(_TimeRange):
     """From `first` to `last` seconds after the burst; negative for prevoicing.
 
     `burst` is its time, else it is found. With `cutback` the aspiration replaces the vowel's start; without,
-    the vowel keeps its length. `aspiration` is `An` as a share of the highest `Av`. `onset_pitch`, if given,
+    the vowel keeps its length. `aspiration` is `An` as a share of the vowel's `Av`. `onset_pitch`, if given,
     is F0 at the onset in the first and the last step.
     """
 

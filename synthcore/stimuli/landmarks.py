@@ -3,13 +3,14 @@
 import numpy as np
 
 from synthcore.engines.timing import voice_onsets
+from synthcore.generators.sources import BURST
 from synthcore.model import loudness
 from synthcore.model.errors import SynthError
 from synthcore.model.parameters import FORMANTS, share_of
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import Floats, Mask
 
-BURST, VOICE_ONSET = "burst", "voice onset"
+VOICE_ONSET = "voice onset"
 
 _CLOSED = 10 ** (-30 / 20)
 """Below this share of their highest level, the formants count as shut off."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synthcore.model.errors import SynthError, quoted
+from synthcore.model.errors import SynthError
 from synthcore.model.track import Floats
 
 _Map = Callable[[Floats], Floats]
@@ -20,11 +20,6 @@ SCALES: dict[str, tuple[_Map, _Map]] = {
     "erb": (lambda hz: np.log1p(0.00437 * hz), lambda erb: np.expm1(erb) / 0.00437),
 }
 TITLES = {"hz": "linear", "log": "logarithmic", "mel": "mel", "bark": "Bark", "erb": "ERB-rate"}
-
-
-def check_scale(scale: str) -> None:
-    if scale not in SCALES:
-        raise SynthError(f"the scale must be one of {', '.join(SCALES)}, not {quoted(scale)}")
 
 
 def between(first: ArrayLike, last: ArrayLike, share: float, scale: str = "hz") -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from synthcore.engines.timing import voice_onsets
+from synthcore.generators.sources import BURST
 from synthcore.model import rows
 from synthcore.model.edits import time as time_edits
 from synthcore.model.edits.points import spliced
@@ -14,7 +15,6 @@ from synthcore.model.parameters import FORMANTS, in_group, share_of
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.track import Floats, Track, joined
 from synthcore.stimuli.landmarks import (
-    BURST,
     VOICE_ONSET,
     closure_start,
     voice_onset,
@@ -59,9 +59,10 @@ class Stop:
             marker for marker in sketch.markers if marker.name.strip().lower() not in (BURST, VOICE_ONSET)
         ]
         markers = (*kept, Marker(burst, BURST), Marker(max(0.0, onset), VOICE_ONSET))
-        voice = _voice(sketch, burst, onset, min(burst - lead, closure_start(sketch, burst)))
-        breath = self.aspiration * sketch.tracks["Av"].at(vowel_after(sketch, burst)[1])
-        sketch = _with_the_vowel_from(sketch, burst, onset)
+        full_from, full_at, _ = vowel_after(sketch, burst)
+        voice = _voice(sketch, burst, onset, min(burst - lead, closure_start(sketch, burst)), full_from)
+        breath = self.aspiration * sketch.tracks["Av"].at(full_at)
+        sketch = _with_the_vowel_from(sketch, burst, onset, full_from)
         tracks = {**sketch.tracks, **voice, **self._colour(sketch, burst, onset, breath)}
         # Only this timing puts the onset where it is drawn.
         return replace(sketch, tracks=tracks, markers=markers, timing="exact")
@@ -96,9 +97,9 @@ class Stop:
         return tracks
 
 
-def _voice(sketch: Sketch, burst: float, onset: float, closure: float) -> dict[str, Track]:
+def _voice(sketch: Sketch, burst: float, onset: float, closure: float, full_from: float) -> dict[str, Track]:
     """From the closure on, `Av` and F0 are new up to where the drawn vowel is under way."""
-    voice, pitch, full_from = sketch.tracks["Av"], sketch.tracks["F0"], vowel_after(sketch, burst)[0]
+    voice, pitch = sketch.tracks["Av"], sketch.tracks["F0"]
     risen = max(onset, burst) + _RAMP
     joint = max(full_from, risen)
     level, bar = voice.at(joint), _VOICE_BAR * voice.at(full_from)
@@ -110,12 +111,12 @@ def _voice(sketch: Sketch, burst: float, onset: float, closure: float) -> dict[s
     return {"Av": spliced(voice, times.clip(0), values), "F0": held}
 
 
-def _with_the_vowel_from(sketch: Sketch, burst: float, onset: float) -> Sketch:
+def _with_the_vowel_from(sketch: Sketch, burst: float, onset: float, full_from: float) -> Sketch:
     """Where the sketch has aspiration of its own and the voice now comes earlier, the vowel reaches back.
 
     Otherwise the voice would sound through the aspiration's spectrum, with its noise on top.
     """
-    full_from, tracks = vowel_after(sketch, burst)[0], {}
+    tracks = {}
     onsets = voice_onsets(sketch.tracks["Av"])
     drawn_onset, start = onsets[onsets < full_from].max(initial=0), max(onset, burst)
     if drawn_onset - burst <= _BURST_LASTS or start + _RAMP >= full_from:

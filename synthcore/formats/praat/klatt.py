@@ -13,7 +13,7 @@ from synthcore.model.thinning import edges_of_silence, needed_points
 from synthcore.model.track import Floats, Track, joined
 
 VOICING, ASPIRATION = "voicingAmplitude", "aspirationAmplitude"
-BANDWIDTHS = dict(zip(FORMANTS, (60.0, 90.0, 150.0, 200.0, 250.0), strict=True))
+BANDWIDTHS = {name: float(PARAMETERS[f"B{name[1]}"].default) for name in FORMANTS}
 """Usual values in Hz. Formant sinusoids have no bandwidth of their own."""
 
 _NOISES = (ASPIRATION, "fricationAmplitude", "breathinessAmplitude")

@@ -26,8 +26,7 @@ def from_text(text: str, unstated: Mapping[str, object] = BARE) -> tuple[Sketch,
     """
     if not text.strip():
         raise FileError(f"the file is empty; a table has the columns {' '.join(COLUMNS)}")
-    if text.count("\n") > limits.MAX_POINTS + 1000:
-        raise FileError(f"the table is past the limit of {limits.MAX_POINTS:,} rows")
+    check_row_count(text)
     lines = text.split("\n")
     settings = read_settings(lines)
     settings.values = {**unstated, **settings.values}
@@ -41,6 +40,11 @@ def from_text(text: str, unstated: Mapping[str, object] = BARE) -> tuple[Sketch,
         line, column = row_lines[error.row], layout.places[error.name] + 1
         raise FileError(str(error), line=line, column=column) from None
     return sketch, (*settings.notes, *layout.notes)
+
+
+def check_row_count(text: str) -> None:
+    if text.count("\n") > limits.MAX_POINTS + 1000:
+        raise FileError(f"the table is past the limit of {limits.MAX_POINTS:,} rows")
 
 
 class CellError(SynthError):
