@@ -16,8 +16,10 @@ from synthcore.model.errors import ClippingError, SynthError, SynthWarning
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.sound import Sound
 from synthcore.model.track import Track
-from synthcore.stimuli.design import Audio, Design, Experiment
+from synthcore.stimuli.audio_settings import Audio
+from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions import Morph, OnsetPitch, Place, PointValue, SegmentDuration, VoiceOnsetTime
+from synthcore.stimuli.experiments.experiment_settings import Experiment
 from synthcore.stimuli.exporting import continuum, export
 
 __all__ = [

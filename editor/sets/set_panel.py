@@ -16,9 +16,12 @@ from PySide6.QtWidgets import (
 
 from editor.icons import icon
 from editor.panels.side_panel import SidePanel
-from editor.sets import design_forms
+from editor.sets.dimension_form import dimension_settings
+from editor.sets.experiment_form import experiment_settings
 from editor.sets.export_bar import ExportBar
+from editor.sets.sequence_form import sequence_settings
 from editor.sets.settings_form import SettingsForm
+from editor.sets.sound_form import sound_settings
 from editor.state.document import Document
 from editor.widgets import ElidedLabel, bold, small_button
 from synthcore.model.errors import SynthError
@@ -34,7 +37,7 @@ class DimensionBox(QFrame):
         super().__init__(frameShape=QFrame.Shape.StyledPanel)
         self._axis = axis
         self.title = bold(ElidedLabel(shrinks=True))
-        self.form = SettingsForm(document, partial(design_forms.dimension_settings, axis))
+        self.form = SettingsForm(document, partial(dimension_settings, axis))
         self.up, self.down = small_button(icon("up"), "Move up"), small_button(icon("down"), "Move down")
         self.remove = small_button(icon("cancel"), "Do not vary this")
         layout, head = QVBoxLayout(self), QHBoxLayout()
@@ -64,13 +67,14 @@ class SetPanel(QWidget):
         super().__init__()
         self._document, self._side_panel, self._lanes = document, side_panel, lanes
         self.dimensions: list[DimensionBox] = []
-        self.sound = SettingsForm(document, design_forms.sound_settings)
-        self.experiment = SettingsForm(document, design_forms.experiment_settings)
+        self.sound = SettingsForm(document, sound_settings)
+        self.experiment = SettingsForm(document, experiment_settings)
+        self.sequence = SettingsForm(document, sequence_settings)
         self.add_button, self.export_bar, self.tabs = QPushButton(), ExportBar(document), QTabWidget()
         self.add_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._invitation = QLabel("Nothing varies yet. Choose what the steps differ in.", wordWrap=True)
         self._steps = self._add_page("Steps", self._invitation, self.add_button)
-        self._add_page("Sound", self.sound)
+        self._add_page("Sound", self.sound, self.sequence)
         self._add_page("Experiment", self.experiment)
         self.tabs.addTab(side_panel, "Tracks")
         self.tabs.setDocumentMode(True)
@@ -92,7 +96,7 @@ class SetPanel(QWidget):
 
     @property
     def _forms(self) -> list[SettingsForm]:
-        return [*(box.form for box in self.dimensions), self.sound, self.experiment]
+        return [*(box.form for box in self.dimensions), self.sound, self.sequence, self.experiment]
 
     def commit_typed(self) -> None:
         for form in self._forms:
@@ -157,6 +161,7 @@ class SetPanel(QWidget):
             for box in self.dimensions:
                 box.show_design(design)
             self.sound.show_design(design)
+            self.sequence.show_design(design)
             self.experiment.show_design(design)
             self._invitation.setVisible(not count)
             self.add_button.setText("Cross With" if count else "Vary")

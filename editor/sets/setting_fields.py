@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from editor.sets.design_forms import Setting
+from editor.sets.design_setting import Setting
 from editor.widgets import InlineEdit, bold
 from synthcore.model.errors import SynthError
 from synthcore.model.parameters import FORMANTS

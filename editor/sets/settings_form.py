@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QLabel, QToolButton, QVBoxLayout, QWi
 
 from editor.formatting import as_sentence
 from editor.icons import icon
-from editor.sets.design_forms import Settings
+from editor.sets.design_setting import Settings
 from editor.sets.setting_fields import Field, TextField, field_for
 from editor.state.document import Document
 from editor.widgets import Paragraph, bold, claim_keys

@@ -13,10 +13,12 @@ from synthcore.formats.audio_writer import ENCODINGS
 from synthcore.model.engines import ENGINES
 from synthcore.model.errors import counted
 from synthcore.stimuli import design_file, endpoint_files, endpoints, exporting
+from synthcore.stimuli.audio_settings import LEVELS, Audio
 from synthcore.stimuli.cautions import review
 from synthcore.stimuli.clipping import with_fitting_level
-from synthcore.stimuli.design import LEVELS, PROGRAMS, TASKS, Audio, Design, Experiment
+from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions import Morph
+from synthcore.stimuli.experiments.experiment_settings import PROGRAMS, TASKS, Experiment
 from synthcore.stimuli.morph_method import ASPECTS, LEVEL_SCALES, PAIRINGS
 from synthcore.stimuli.morphing import with_pairable_points
 from synthcore.stimuli.scales import SCALES

@@ -13,12 +13,15 @@ from synthcore.stimuli import endpoint_files, endpoints, remedies
 from synthcore.stimuli.audibility import PASSBAND
 from synthcore.stimuli.caution_types import Caution, Remedy
 from synthcore.stimuli.clipping import clipping_cautions
-from synthcore.stimuli.design import PROGRAMS, TASKS, Design
+from synthcore.stimuli.design import Design
+from synthcore.stimuli.experiments.experiment_settings import PROGRAMS, TASKS
 from synthcore.stimuli.intermediate_sketches import IntermediateSketches, Steps
 from synthcore.stimuli.lost_values import find_lost_values, stimuli_to_try
+from synthcore.stimuli.mixing.description import mixing_cautions
 from synthcore.stimuli.morph_cautions import morph_cautions
 from synthcore.stimuli.report.survey import MIN_VOWEL
 from synthcore.stimuli.report.two_recordings import recorded_morphs
+from synthcore.stimuli.sequences.description import sequence_cautions
 
 
 def review(design: Design) -> tuple[Caution, ...]:
@@ -32,6 +35,8 @@ def review(design: Design) -> tuple[Caution, ...]:
         *_dimension_cautions(design),
         *_recording_cautions(sketches, tried),
         *_audio_cautions(sketches, tried),
+        *mixing_cautions(design),
+        *sequence_cautions(design),
         *_experiment_cautions(design),
     )
     return tuple(sorted(found, key=lambda caution: not caution.spoils))

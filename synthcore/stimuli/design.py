@@ -1,104 +1,39 @@
 """A design, which holds all that is needed to make a stimulus set again.
 
 A stimulus is named by its index, from 0 to `Design.count` - 1. An axis is a dimension's place in the design.
+Dimensions that vary together form a group, whose first one is its leader. They are always at the same step.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 import numpy as np
 
-from synthcore.formats.audio_writer import ENCODINGS
 from synthcore.formats.file_names import safe_name
 from synthcore.model.errors import SynthError
-from synthcore.model.limits import MAX_SEED, MAX_STIMULI, validate_choice, validate_rate
+from synthcore.model.limits import MAX_SEED, MAX_STIMULI
 from synthcore.model.sketch import Sketch
 from synthcore.stimuli.anchors import is_anchor, with_anchors
+from synthcore.stimuli.audio_settings import Audio
 from synthcore.stimuli.dimensions import DIMENSIONS, Dimension
+from synthcore.stimuli.experiments.experiment_settings import Experiment
 from synthcore.stimuli.held_recordings import as_base
+from synthcore.stimuli.mixing.other_sound import OtherSound, check_other_sounds
+from synthcore.stimuli.sequences.sequence_settings import SoundSequence
 from synthcore.stimuli.source_files import SourceFile
 from synthcore.stimuli.type_validation import SINCE_VERSION_2, TypeChecked
 
-LEVELS = {
-    "drawn": "As drawn",
-    "gain": "One gain for the set",
-    "peak": "Equal peak (dB re full scale)",
-    "rms": "Equal RMS (dB re full scale)",
-    "intensity": "Equal RMS (Praat's dB)",
-}
-CHANNELS = {
-    "mono": "Mono",
-    "left": "Left ear",
-    "right": "Right ear",
-    "dichotic": "Dichotic: every pair of two",
-}
-TASKS = {"identification": "Identification", "ax": "AX", "abx": "ABX"}
-PROGRAMS = {"praat": "Praat", "psychopy": "PsychoPy", "jspsych": "jsPsych"}
-"""Each of these four tables gives the title of every choice, by its name in a design."""
 DEFAULT_LABELS = ("A", "B")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Audio(TypeChecked):
-    """How the sounds are finished and stored.
-
-    Times are in seconds. `level_db` is the gain or level that `level` names. `trigger` names a marker.
-    """
-
-    encoding: str = "wav16"
-    rate: int | None = None
-    level: str = "drawn"
-    level_db: float = 0.0
-    ramp: float = 0.005
-    pad_before: float = 0.0
-    pad_after: float = 0.0
-    equal_length: bool = False
-    channels: str = "mono"
-    trigger: str | None = None
-
-    def check(self) -> None:
-        validate_choice("the encoding", self.encoding, ENCODINGS)
-        validate_choice("the level", self.level, LEVELS)
-        validate_choice("the channels", self.channels, CHANNELS)
-        if self.rate is not None:
-            validate_rate(self.rate)
-        if not all(0 <= time <= 60 for time in (self.ramp, self.pad_before, self.pad_after)):
-            raise SynthError("ramps and padding must last from 0 to 60 s")
-        if abs(self.level_db) > 200:
-            raise SynthError("the level must be from -200 to 200 dB")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Experiment(TypeChecked):
-    """The experiment files to write.
-
-    AX and ABX pair stimuli that lie `distance` steps apart on the design's main axis. `gap` is in seconds.
-    """
-
-    programs: tuple[str, ...] = ()
-    tasks: tuple[str, ...] = ("identification",)
-    repetitions: int = 5
-    distance: int = 2
-    gap: float = 0.5
-
-    def check(self) -> None:
-        for what, chosen, choices in (("program", self.programs, PROGRAMS), ("task", self.tasks, TASKS)):
-            for name in chosen:
-                validate_choice(f"a {what}", name, choices)
-        if not (1 <= self.repetitions <= 1000 and self.distance >= 1 and 0 <= self.gap <= 60):
-            raise SynthError("repetitions must be 1 to 1000, the distance 1 or more, and the gap 0 to 60 s")
-
-    @property
-    def asks_for_tasks(self) -> bool:
-        """Whether a task was chosen. The default one stands also in designs that want no experiment."""
-        return bool(self.tasks) and (bool(self.programs) or self.tasks != Experiment.tasks)
 
 
 @dataclass(frozen=True)
 class Design(TypeChecked):
     """Every combination of the dimensions' steps, each in `tokens` versions of the noise.
+
+    A dimension with `covaries` is not crossed, but goes step by step with the one before it. `others` are
+    the sounds that each file holds besides its stimulus. A `sequence` joins the files into a long one.
 
     Dimensions name their own ends. If none does, the first and last of `labels` name those of the first
     dimension. Listeners choose from `answers`, or else from those names. `source` is the file that the sketch
@@ -115,8 +50,11 @@ class Design(TypeChecked):
     report: bool = field(default=True, kw_only=True)
     answers: tuple[str, ...] = field(default=(), kw_only=True, metadata=SINCE_VERSION_2)
     source: SourceFile | None = field(default=None, kw_only=True, metadata=SINCE_VERSION_2)
+    others: tuple[OtherSound, ...] = field(default=(), kw_only=True, metadata=SINCE_VERSION_2)
+    sequence: SoundSequence | None = field(default=None, kw_only=True, metadata=SINCE_VERSION_2)
 
     def check(self) -> None:
+        self._check_groups()
         if self.tokens < 1:
             raise SynthError("there must be 1 token or more")
         if self.file_count > MAX_STIMULI:
@@ -134,6 +72,32 @@ class Design(TypeChecked):
                 raise SynthError(
                     f"the pairs' distance must be less than the {which} dimension's number of steps"
                 )
+        check_other_sounds(self)
+        if self.sequence:
+            self.sequence.check_for(self)
+
+    def _check_groups(self) -> None:
+        if self.dimensions and self.dimensions[0].covaries:
+            raise SynthError("the first dimension has none before it to vary with")
+        for axis, dimension in enumerate(self.dimensions):
+            if dimension.count != (leader := self.dimensions[self.leader_of(axis)]).count:
+                raise SynthError(
+                    f"“{leader.form.title}” has {leader.count} steps and “{dimension.form.title}” has "
+                    f"{dimension.count}, but cues that vary together need equally many"
+                )
+
+    def leader_of(self, axis: int) -> int:
+        """Return the first axis of the group that an axis belongs to."""
+        return self.leader_of(axis - 1) if self.dimensions[axis].covaries else axis
+
+    def group_of(self, axis: int) -> list[int]:
+        """Return the axes that vary together with this one, itself included."""
+        return [each for each in range(len(self.dimensions)) if self.leader_of(each) == self.leader_of(axis)]
+
+    @property
+    def leaders(self) -> list[int]:
+        """The first axis of each group. These are crossed."""
+        return [axis for axis, dimension in enumerate(self.dimensions) if not dimension.covaries]
 
     @property
     def has_named_ends(self) -> bool:
@@ -141,21 +105,21 @@ class Design(TypeChecked):
 
     @property
     def main_axis(self) -> int:
-        """The axis that listeners judge: that of the first dimension with labels, or else the first."""
-        return next((axis for axis, dimension in enumerate(self.dimensions) if dimension.labels), 0)
+        """The axis that listeners judge: the leader of the first dimension with labels, or else the first."""
+        return next((self.leader_of(axis) for axis, each in enumerate(self.dimensions) if each.labels), 0)
 
     @property
     def choices(self) -> tuple[str, ...]:
         """What listeners choose from in an identification task."""
         if self.answers:
             return self.answers
-        is_named = self.has_named_ends and self.labels == DEFAULT_LABELS
-        return self.dimensions[self.main_axis].labels if is_named else self.labels
+        named = (dimension.labels for dimension in self.dimensions if dimension.labels)
+        return next(named, self.labels) if self.labels == DEFAULT_LABELS else self.labels
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The number of steps on each dimension, and last the number of tokens."""
-        return (*(dimension.count for dimension in self.dimensions), self.tokens)
+        """The number of steps of each leader, 1 for each other dimension, and last the number of tokens."""
+        return (*(1 if each.covaries else each.count for each in self.dimensions), self.tokens)
 
     @property
     def count(self) -> int:
@@ -199,7 +163,18 @@ class Design(TypeChecked):
 
     def steps_of(self, index: int) -> tuple[int, ...]:
         """Return a stimulus's step on each dimension, and last its token, all counted from 0."""
-        return tuple(map(int, np.unravel_index(index, self.shape)))
+        *steps, token = map(int, np.unravel_index(index, self.shape))
+        return (*(steps[self.leader_of(axis)] for axis in range(len(steps))), token)
+
+    def index_of(self, steps: Sequence[int]) -> int:
+        """Return the stimulus at these steps, which may end in its token. Only those of the leaders count."""
+        places = [step if size > 1 else 0 for step, size in zip((*steps, 0), self.shape, strict=False)]
+        return int(np.ravel_multi_index(places, self.shape))
+
+    def with_step(self, steps: Sequence[int], axis: int, step: int) -> tuple[int, ...]:
+        """Return the steps with another one on this axis, and on those that vary with it."""
+        group = self.group_of(axis)
+        return tuple(step if each in group else old for each, old in enumerate(steps))
 
     def values_of(self, index: int) -> dict[str, float]:
         """Return a stimulus's intended value on each dimension, by column."""
@@ -212,7 +187,7 @@ class Design(TypeChecked):
             f"{step + 1:0{len(str(size))}}"
             for step, size in zip(self.steps_of(index), self.shape, strict=True)
         )
-        return "_".join(steps + [f"t{token}"] * (self.tokens > 1)) or "1"
+        return "_".join([steps[axis] for axis in self.leaders] + [f"t{token}"] * (self.tokens > 1)) or "1"
 
     def stem_of(self, *indices: int) -> str:
         """Return the file name, without suffix, of one stimulus or of a pair for the left and right ear."""
@@ -234,8 +209,7 @@ class Design(TypeChecked):
         try:
             return self.dimensions[axis].apply(sketch, steps[axis], self.sketch)
         except SynthError as error:
-            index = np.ravel_multi_index((*steps, 0)[: len(self.shape)], self.shape)
-            raise SynthError(f"stimulus {self.code_of(int(index))}: {error}") from None
+            raise SynthError(f"stimulus {self.code_of(self.index_of(steps))}: {error}") from None
 
     def stimulus(self, index: int) -> Sketch:
         """Return the sketch of one stimulus."""

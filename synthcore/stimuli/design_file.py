@@ -48,9 +48,11 @@ def version_needed(design: Design) -> int:
         return 2
     # A morph may name a track that neither sketch has.
     ends = (with_optional(morph.other, morph.tracks) for morph in morphs)
-    written = (each for part in (design, *design.dimensions) for each in _written_fields(part))
+    parts = design, design.audio, design.experiment, *design.dimensions
+    written = (each for part in parts for each in _written_fields(part))
     return max(
         *(fsketch.version_needed(sketch) for sketch in (design.sketch, *ends)),
+        *(dimension.version for dimension in design.dimensions),
         *(int(each.metadata.get("version", 1)) for each in written),
     )
 

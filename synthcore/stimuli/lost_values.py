@@ -27,7 +27,7 @@ _LONGEST_TRIED_CLOSELY = 2.0
 def find_lost_values(sketches: IntermediateSketches) -> Iterator[Caution]:
     """Yield a caution for each cause on each dimension, with the steps that it affects."""
     design, tried = sketches.design, stimuli_to_try(sketches.design)
-    for axis in range(len(design.dimensions)):
+    for axis in (axis for axis, dimension in enumerate(design.dimensions) if dimension.edits_sketch):
         faults = defaultdict(list)
         for steps in tried:
             if fault := first_fault(sketches, steps, axis):

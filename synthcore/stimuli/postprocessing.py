@@ -10,7 +10,7 @@ from synthcore.model.errors import SynthError, quoted
 from synthcore.model.loudness import REFERENCE_PRESSURE
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Samples, Sound, decibels, fade_in
-from synthcore.stimuli.design import Audio
+from synthcore.stimuli.audio_settings import Audio
 
 TRIGGER_DURATION, TRIGGER_LEVEL = 0.005, 0.9
 """The trigger pulse has this length and this height, of a full scale of 1."""

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QPushButton
 from editor.commands import open_commands
 from editor.dialogs.area_function_plot import AreaFunctionPlot, PlaceSlider
 from editor.dialogs.ipa_palette import IpaPalette
-from editor.sets import design_forms
+from editor.sets import dimension_form
 from synthcore import Place, Sketch, Track, load, render, save_sound, say, stop, stop_sound, trajectory
 from synthcore.formats.shipped_files import example_path
 from synthcore.model.edits.engine_choice import with_optional
@@ -133,5 +133,5 @@ def test_place_is_suggested_from_b_to_g_and_passes_through_its_fields(ui, sets):
     ui.command("example_stop-di.fsketch")
     design = sets.vary("vary_place")
     assert design.dimensions == (Place(9, 1, 9),)
-    for setting in design_forms.dimension_settings(0, design).values():
+    for setting in dimension_form.dimension_settings(0, design).values():
         assert setting.apply(design, setting.spec.value) == design

@@ -10,8 +10,8 @@ from synthcore import Audio, Experiment, Sketch, Track, load, render, save
 from synthcore.formats.shipped_files import EXAMPLES, GALLERY, example_path
 from synthcore.model.edits import time as time_edits
 from synthcore.model.sketch import Marker
-from synthcore.stimuli.design import PROGRAMS, TASKS
 from synthcore.stimuli.design_file import load_design
+from synthcore.stimuli.experiments.experiment_settings import PROGRAMS, TASKS
 from synthcore.stimuli.labels import with_labels_on_dimensions
 from tests.support.sketches import ka
 from tests.support.spoken import recorded, word

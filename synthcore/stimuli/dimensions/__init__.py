@@ -4,6 +4,7 @@ To add a dimension, subclass `Dimension` in a new module here, and list the clas
 """
 
 from synthcore.stimuli.dimensions.dimension import Dimension as Dimension
+from synthcore.stimuli.dimensions.mixing import MIXING_DIMENSIONS
 from synthcore.stimuli.dimensions.morph import Morph as Morph
 from synthcore.stimuli.dimensions.onset_pitch import OnsetPitch as OnsetPitch
 from synthcore.stimuli.dimensions.place import Place as Place
@@ -18,5 +19,6 @@ DIMENSIONS: tuple[type[Dimension], ...] = (
     SegmentDuration,
     VoiceOnsetTime,
     OnsetPitch,
+    *MIXING_DIMENSIONS,
 )
 """Dimensions are applied in this order, whatever their order in a design."""

@@ -47,9 +47,15 @@ class Dimension(TypeChecked, ABC):
     """The dimension's name in a design file."""
     time_fields: ClassVar[tuple[str, ...]] = ()
     """The fields that are times in the base sketch, or None."""
+    edits_sketch: ClassVar[bool] = True
+    """False if `apply` does nothing, since the dimension acts on the finished sound or on other sounds."""
+    version: ClassVar[int] = 1
+    """The oldest version of the design file that has this kind."""
     steps: int
     labels: tuple[str, ...] = field(default=(), kw_only=True, metadata=SINCE_VERSION_2)
     """The names of its two ends, or none."""
+    covaries: bool = field(default=False, kw_only=True, metadata=SINCE_VERSION_2)
+    """Whether it goes step by step with the dimension before it in the design."""
 
     def check(self) -> None:
         if self.steps < 2:
@@ -73,6 +79,11 @@ class Dimension(TypeChecked, ABC):
     def value(self, step: int) -> float:
         """Return the intended value of a step, in the unit that `column` names."""
 
+    def value_at(self, position: float) -> float:
+        """Return the value at a place between two steps. Past the ends, their spacing goes on."""
+        step = min(max(int(position), 0), self.count - 2)
+        return self.value(step) + (position - step) * (self.value(step + 1) - self.value(step))
+
     @abstractmethod
     def apply(self, sketch: Sketch, step: int, base: Sketch) -> Sketch:
         """Return `sketch` edited for a step. It is `base` after the dimensions earlier in `DIMENSIONS`."""
@@ -87,6 +98,10 @@ class Dimension(TypeChecked, ABC):
     @property
     def value_name(self) -> str:
         """A word or two for `value`, such as "VOT", or "" if that is no acoustic value."""
+        return ""
+
+    def step_name(self, step: int) -> str:
+        """Return the name of a step that is a choice, such as a file's, or "" if `value` says it all."""
         return ""
 
     def value_time(self, base: Sketch) -> float | None:

@@ -16,11 +16,13 @@ class Trial:
     correct: str
     """The right answer, or "" where there is none."""
     values: dict[str, float]
+    sounds: tuple[tuple[int, ...], ...]
+    """For each file, the index of its stimulus, or those of a dichotic pair."""
 
 
 @dataclass(frozen=True)
 class Task:
-    """One of a design's listening tasks. `name` is a key of `design.TASKS`."""
+    """One of a design's listening tasks. `name` is a key of `TASKS`."""
 
     design: Design
     name: str
@@ -50,7 +52,10 @@ class Task:
         if self.name == "identification":
             for indices in design.file_sources():
                 yield Trial(
-                    (design.stem_of(*indices),), "", design.values_of(indices[0]) if len(indices) == 1 else {}
+                    (design.stem_of(*indices),),
+                    "",
+                    design.values_of(indices[0]) if len(indices) == 1 else {},
+                    (indices,),
                 )
             return
         axis, distance = design.main_axis, design.experiment.distance
@@ -70,4 +75,4 @@ class Task:
                     for n, index in enumerate(order, 1)
                     for c, v in design.values_of(index).items()
                 }
-                yield Trial(tuple(map(design.stem_of, order)), correct, values)
+                yield Trial(tuple(map(design.stem_of, order)), correct, values, tuple(zip(order)))

@@ -11,13 +11,17 @@ from synthcore.model.errors import counted, listed
 from synthcore.model.parameters import BANDWIDTHS, PARAMETERS, in_group
 from synthcore.model.settings import SETTINGS
 from synthcore.model.sketch import Sketch
-from synthcore.stimuli.design import Audio, Design
+from synthcore.stimuli.audio_settings import Audio
+from synthcore.stimuli.design import Design
+from synthcore.stimuli.mixing.description import mixing_sentences
 from synthcore.stimuli.postprocessing import TRIGGER_DURATION
 from synthcore.stimuli.report.recording_methods import (
     RecordingMethods,
     alignment_sentences,
     cutting_sentences,
 )
+from synthcore.stimuli.sequences.description import sequence_sentences
+from synthcore.stimuli.titles import dimension_titles
 
 _LEVELS = {
     "drawn": "Levels were not normalised.",
@@ -83,12 +87,13 @@ class MethodsParagraph:
             *making,
             *(dimension.describe(design.sketch) for dimension in design.dimensions),
             *cutting_sentences(design),
-            "These were fully crossed." * (len(design.dimensions) > 1),
+            _crossing(design),
             self._recording.tokens(design.tokens)
             if sketch.plays_recording
             else self._randomness(sketch.seed),
             self._ramps(),
             _level(audio),
+            *mixing_sentences(design),
             _padding(audio),
             "The shorter sounds were padded at the end to one length."
             * (audio.equal_length and " to " in length),
@@ -99,6 +104,7 @@ class MethodsParagraph:
             f"({ENCODINGS[audio.encoding]}) at {design.rate} Hz.",
             f"A further channel held a {_in_ms(TRIGGER_DURATION)} ms pulse at the marker “{audio.trigger}”."
             * (audio.trigger is not None),
+            *sequence_sentences(design),
         ]
         return " ".join(filter(None, sentences))
 
@@ -191,6 +197,18 @@ class MethodsParagraph:
         ramp, (shortest, _) = self._design.audio.ramp, self._durations
         shortened = ", or of half the sound where that was shorter" * (2 * ramp > shortest)
         return f"Onsets and offsets had raised-cosine ramps of {_in_ms(ramp)} ms{shortened}." * bool(ramp)
+
+
+def _crossing(design: Design) -> str:
+    """Return the sentences on which dimensions vary together, and which are crossed."""
+    titles, groups = dimension_titles(design), [design.group_of(axis) for axis in design.leaders]
+    together = [
+        f"{listed([f'“{titles[axis]}”' for axis in group])} varied together, step by step."
+        for group in groups
+        if len(group) > 1
+    ]
+    crossed = "Otherwise the dimensions were fully crossed." if together else "These were fully crossed."
+    return " ".join(together + [crossed] * (len(groups) > 1))
 
 
 def _level(audio: Audio) -> str:

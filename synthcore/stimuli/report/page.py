@@ -25,7 +25,6 @@ from synthcore.model.sound import Sound
 from synthcore.stimuli.caution_types import Caution
 from synthcore.stimuli.cautions import review
 from synthcore.stimuli.design import Design
-from synthcore.stimuli.postprocessing import ProcessedStimulus
 from synthcore.stimuli.report.cues import plan_measurements
 from synthcore.stimuli.report.measurement_plan import MAIN_FREQUENCIES, Cue
 from synthcore.stimuli.report.methods_paragraph import MethodsParagraph
@@ -35,6 +34,7 @@ from synthcore.stimuli.report.turning_points import SIGNS
 from synthcore.stimuli.report.verdicts import CONFIRMED, MISS, UNSURE, Check
 from synthcore.stimuli.report.verification import QUANTITIES, check_stimulus
 from synthcore.stimuli.set_folder import REPORT_FILE
+from synthcore.stimuli.sound_file import WrittenStimulus
 from synthcore.stimuli.step_values import StepValues
 from synthcore.stimuli.text_output import format_number, load_template, new_text_file
 from synthcore.stimuli.titles import quoted_title
@@ -70,10 +70,9 @@ class Report:
             if failure is None and self._count:
                 self._write()
 
-    def add(
-        self, file_name: str, side: str, index: int, source: ProcessedStimulus, written: Sound
-    ) -> dict[str, str]:
+    def add(self, stored: WrittenStimulus) -> dict[str, str]:
         """Measure the samples that were written for a stimulus, and return its columns of the manifest."""
+        index, source, written = stored.index, stored.source, stored.sound
         stimulus = Stimulus(self._design, self._plan, index, source.sketch, written, source.gain_db)
         checks = check_stimulus(stimulus, self._plan)
         verdicts = [check.verdict for check in checks.values()]
@@ -83,16 +82,18 @@ class Report:
         self._missed += MISS in verdicts
         self._methods.add(source.sketch)
         values = "".join(f"<br>{escape(text)}" for text in self._values.of(index, source.sketch))
-        about = f"<b>{file_name}</b> {side} {escape(self._design.label_of(index))}<small>{values}</small>"
+        label = escape(self._design.label_of(index))
+        about = f"<b>{stored.file_name}</b> {stored.side} {label}<small>{values}</small>"
         varied_first = sorted(checks, key=lambda cue: not cue.axes)
         cells = "".join(_check_html(cue, stimulus.time_of(cue.point), checks[cue]) for cue in varied_first)
         columns = about, self._media_html(written), f'<div class="checks">{cells}</div>'
         self._rows.write(f"<tr><td>{'</td><td>'.join(columns)}</td></tr>\n")
-        return self._manifest_columns(stimulus, checks)
+        return self._manifest_columns(stimulus, checks, 1000 * stored.start)
 
-    def _manifest_columns(self, stimulus: Stimulus, checks: dict[Cue, Check]) -> dict[str, str]:
+    def _manifest_columns(
+        self, stimulus: Stimulus, checks: dict[Cue, Check], padding_ms: float
+    ) -> dict[str, str]:
         """Return the measurements as columns of the manifest. Times are those of the padded file."""
-        padding_ms = 1000 * self._design.audio.pad_before
         columns = {"measured_at_ms": format_number(1000 * stimulus.time_of(self._plan.main) + padding_ms, 1)}
         for cue, check in checks.items():
             quantity, is_onset = QUANTITIES[cue.quantity], cue.quantity == "onset"
@@ -149,7 +150,7 @@ class Report:
             else "No measurement misses."
         )
         rest = f"; {unsure} could not be measured" * bool(unsure)
-        axes = range(len(self._design.dimensions))
+        axes = [axis for axis, dimension in enumerate(self._design.dimensions) if dimension.edits_sketch]
         followed = {axis for cue in self._plan.cues for axis in cue.axes}
         others = listed([quoted_title(self._design, axis) for axis in axes if axis not in followed])
         unfollowed = f" <b>No measurement follows what {escape(others)} varies.</b>" * bool(others)

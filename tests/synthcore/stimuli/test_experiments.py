@@ -20,8 +20,8 @@ import pytest
 import soundfile
 
 from synthcore import Audio, Design, Experiment, Marker, OnsetPitch, PointValue, export
+from synthcore.stimuli.audio_settings import CHANNELS
 from synthcore.stimuli.cautions import find_cautions
-from synthcore.stimuli.design import CHANNELS
 from tests.support.listener import results_in_praat
 from tests.support.screen import missing_programs, virtual_screen
 from tests.support.sketches import steady

@@ -1,0 +1,1 @@
+"""Putting a stimulus together with other sounds."""

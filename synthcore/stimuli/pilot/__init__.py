@@ -1,0 +1,1 @@
+"""Listeners' answers, and the curves that are fitted to them."""

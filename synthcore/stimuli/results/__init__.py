@@ -1,0 +1,1 @@
+"""Reading the result files of the experiments that a set was exported with."""

@@ -1,0 +1,1 @@
+"""Sequences of a set's sounds, each as one long file."""
