@@ -11,7 +11,7 @@ import numpy as np
 
 from synthcore import isolation
 from synthcore.formats import binary_input, text_input
-from synthcore.formats.praat import formant_path, short_text_parser, textgrid_repair
+from synthcore.formats.praat import formant_path, short_text_parser, text_values, textgrid_repair
 from synthcore.formats.recording import InMemoryRecording
 from synthcore.isolation import Child, ChildDied
 from synthcore.model.errors import FileError
@@ -33,6 +33,8 @@ class PraatFile:
     """The first Sound among the objects."""
     tables: dict[int, str]
     """Each Table as tab-separated text, by its index among the objects."""
+    results: dict[int, list[tuple[str, ...]]]
+    """The stimulus, response and reaction time of each trial in each ResultsMFC, by its index."""
     notes: tuple[str, ...]
 
 
@@ -69,7 +71,12 @@ def _read_in_child(path: Path, folder: Path) -> PraatFile:
             for n, each in enumerate(praat_objects)
             if each.class_name in _TABLE_KINDS
         }
-        return PraatFile(found, _recording(sounds[0], path) if sounds else None, tables, notes)
+        results = {
+            n: _trials(each, folder)
+            for n, each in enumerate(praat_objects)
+            if each.class_name == "ResultsMFC"
+        }
+        return PraatFile(found, _recording(sounds[0], path) if sounds else None, tables, results, notes)
     except (parselmouth.PraatError, parselmouth.PraatFatal, MemoryError, ValueError, OverflowError) as error:
         reason = (str(error).replace(str(copy), path.name).splitlines() or ["out of memory"])[0].rstrip(".")
         line = re.search(r"line (\d+)", reason)
@@ -125,6 +132,12 @@ def _table_text(praat_object: Any, folder: Path) -> str:
     )
     call(table, "Save as tab-separated file", str(folder / "table"))
     return text_input.read_text(folder / "table")
+
+
+def _trials(results: Any, folder: Path) -> list[tuple[str, ...]]:
+    results.save_as_short_text_file(str(folder / "short"))
+    _, _, _, *values = map(str, text_values.values_in(text_input.read_text(folder / "short")))
+    return list(zip(values[0::4], values[1::4], values[3::4], strict=True))
 
 
 def _recording(sound: Any, path: Path) -> InMemoryRecording:
