@@ -146,11 +146,11 @@ def vary_points(context: Context) -> None:
 
 
 def vary_stretch(context: Context) -> None:
-    vary(context, dimension_suggestions.point_value)
+    vary(context, dimension_suggestions.track_stretch)
 
 
 def vary_aspiration(context: Context) -> None:
-    vary(context, dimension_suggestions.point_value)
+    vary(context, dimension_suggestions.aspiration_level)
 
 
 def vary_voice_onset_time(context: Context) -> None:

@@ -9,13 +9,19 @@ from typing import Any
 from editor.dialogs.fields import FieldSpec, time_field
 from editor.formatting import format_number, parse_typed_number
 from editor.sets.design_setting import Apply, Setting, Settings, attribute_settings
+from editor.sets.number_list import parse_number_list
+from synthcore.model.edits.engine_choice import tracks_in_use
 from synthcore.model.errors import SynthError
+from synthcore.model.parameters import PARAMETERS
 from synthcore.stimuli import endpoints, morph_choices, remedies
 from synthcore.stimuli.design import DEFAULT_LABELS, Design
-from synthcore.stimuli.dimensions import Morph
+from synthcore.stimuli.dimensions import Dimension, Morph
 from synthcore.stimuli.dimensions.form_fields import FieldKind, FormField
 
-_RARE_FIELDS = ("start", "end", "pairing", "level_scale")
+_RARE_FIELDS = ("start", "end", "edge", "pairing", "level_scale")
+_RARE_UNLESS_SET = ("beyond", "onset_pitch")
+_EVEN_FIELDS = ("steps", "first", "last", "beyond")
+"""A list of steps takes the place of these."""
 
 
 def dimension_settings(axis: int, design: Design) -> Settings:
@@ -27,16 +33,51 @@ def dimension_settings(axis: int, design: Design) -> Settings:
     settings = {
         "labels": Setting(FieldSpec("Ends", names, tip=tip, placeholder="name"), partial(_named, axis))
     }
-    for field in dimension.form.fields:
+    if axis:
+        tip = "Its first step goes with the other's first, its second with the second, and so on"
+        spec = FieldSpec("Vary together with the one above", dimension.covaries, tip=tip)
+        settings = attribute_settings(change, {"covaries": spec}) | settings
+    fields = dimension.form.fields
+    list_after = [field.name for field in fields if field.name in ("steps", "last")][-1:]
+    for field in fields:
+        if field.kind == "track":
+            tracks = *tracks_in_use(design.sketch), field.value
+            field = replace(field, choices={name: f"{name}: {PARAMETERS[name].title}" for name in tracks})
         setting = attribute_settings(change, {field.name: _field_spec(field)})[field.name]
         if field.kind in _TEXT_KINDS:
             setting = replace(setting, apply=partial(_with_parsed, setting.apply, field))
         elif field.kind == "tracks" and isinstance(dimension, Morph):
             spec = replace(setting.spec, choices=morph_choices.choices(design.sketch, dimension))
             setting = Setting(spec, setting.apply, morph_choices.presets(design.sketch, dimension))
-        is_rare = field.name in _RARE_FIELDS or (field.name == "beyond" and not field.value)
-        settings[field.name] = replace(setting, is_rare=is_rare)
+        is_rare = field.name in _RARE_FIELDS or (field.name in _RARE_UNLESS_SET and not field.value)
+        is_replaced = field.name in _EVEN_FIELDS or (
+            field.name == "scale" and not isinstance(dimension, Morph)
+        )
+        settings[field.name] = replace(
+            setting, is_rare=is_rare, is_enabled=not (is_replaced and dimension.values)
+        )
+        if field.name in list_after and dimension.shown_factor:
+            settings["values"] = _list_setting(axis, dimension, dimension.shown_factor)
     return settings
+
+
+def _list_setting(axis: int, dimension: Dimension, factor: float) -> Setting:
+    unit = "%" if isinstance(dimension, Morph) else dimension.unit
+
+    def apply(design: Design, text: str) -> Design:
+        values = tuple(round(number / factor, 9) for number in parse_number_list(text, unit))
+        if len(values) == 1:
+            raise SynthError("a list needs 2 values or more; leave it empty for even steps")
+        return _with_dimension(axis, design, values=values)
+
+    text = ", ".join(format_number(value * factor, 6) for value in dimension.values)
+    how = " of the way to the other end" * isinstance(dimension, Morph)
+    tip = (
+        text
+        or f"For uneven steps, type the value of each{f' in {unit}' * bool(unit)}{how}, or paste a column"
+    )
+    label = f"Or a list ({unit})" if unit else "Or a list"
+    return Setting(FieldSpec(label, text, tip=tip, placeholder="even steps"), apply)
 
 
 def _with_dimension(axis: int, design: Design, **changes: Any) -> Design:
@@ -66,10 +107,15 @@ def _field_spec(field: FormField) -> FieldSpec:
     return FieldSpec(label, value, field.choices, tip=field.tooltip)
 
 
-def _parse_optional_time(field: FormField, text: str) -> float | None:
+def _parse_optional_number(field: FormField, text: str) -> float | None:
     if text.strip().lower() in ("", field.empty_text):
         return None
-    return parse_typed_number(text, field.name_in_errors, "ms") / 1000
+    return parse_typed_number(text, field.name_in_errors, field.unit)
+
+
+def _parse_optional_time(field: FormField, text: str) -> float | None:
+    ms = _parse_optional_number(field, text)
+    return None if ms is None else ms / 1000
 
 
 def _parse_optional_range(field: FormField, text: str) -> tuple[float, ...]:
@@ -92,6 +138,7 @@ class _TextKind:
 
 
 _TEXT_KINDS: dict[FieldKind, _TextKind] = {
+    "optional number": _TextKind(lambda number: format_number(number, 6), _parse_optional_number),
     "optional time": _TextKind(lambda seconds: format_number(seconds * 1000, 6), _parse_optional_time),
     "optional range": _TextKind(_range_as_text, _parse_optional_range),
     "optional time range": _TextKind(

@@ -1,31 +1,26 @@
 """A first guess at each kind of dimension, from what is selected in the editor."""
 
-from contextlib import suppress
-from dataclasses import replace
-
 import numpy as np
 
 from editor.state.workspace import Workspace
-from editor.views.lane_specs import lane_spec_of
 from synthcore.generators import stops
 from synthcore.generators.speakers import SPEAKERS
+from synthcore.model.edits.engine_choice import tracks_in_use
 from synthcore.model.errors import SynthError
-from synthcore.model.parameters import PARAMETERS
 from synthcore.stimuli import landmarks
 from synthcore.stimuli.dimensions import (
+    AspirationLevel,
     Dimension,
     OnsetPitch,
     Place,
     PointValue,
     SegmentDuration,
+    TrackStretch,
     VoiceOnsetTime,
 )
-from synthcore.stimuli.dimensions.voice_onset_time import natural_aspiration
+from synthcore.stimuli.dimensions.point_value import suggested_range
+from synthcore.stimuli.dimensions.voice_onset_time import NATURAL_ASPIRATION_DB
 from synthcore.stimuli.main_vowel import main_vowel
-from synthcore.stimuli.morph_method import LEVELS_WITH_OFF
-
-_AUDIBLE_BREATH_DB = (42.0, 60.0)
-"""Even steps in dB from 0, which is off, would be inaudible for the most part."""
 
 
 def point_value(workspace: Workspace) -> Dimension:
@@ -36,21 +31,30 @@ def point_value(workspace: Workspace) -> Dimension:
     if len(points) != 1:
         raise SynthError("select the points to vary, all of one track, and then choose this again")
     ((name, at),) = points.items()
-    value, parameter = float(workspace.sketch.tracks[name].values[at[0]]), PARAMETERS[name]
-    if name in LEVELS_WITH_OFF and not value:
-        value, last = _AUDIBLE_BREATH_DB
-    elif parameter.unit:
-        last = value * 1.4 or 0.4 * lane_spec_of(name).high
-        last = last if parameter.minimum <= last <= parameter.maximum else value / 1.4
-    else:
-        last = value / 4 or parameter.default or min(3000, parameter.maximum / 2)
-    return PointValue(7, value, round(last, parameter.decimals), name, tuple(at.tolist()))
+    first, last = suggested_range(name, float(workspace.sketch.tracks[name].values[at[0]]))
+    return PointValue(7, first, last, name, tuple(at.tolist()))
+
+
+def track_stretch(workspace: Workspace) -> Dimension:
+    """Suggest a change of the current track, or else of F0, in the selected time or else throughout."""
+    sketch, current = workspace.sketch, workspace.controls.current_track
+    start, end = workspace.timeline.selection or (0.0, sketch.duration)
+    track = current if current and current in tracks_in_use(sketch) else "F0"
+    return TrackStretch.suggested(sketch, _step_count(workspace), track, start, end)
+
+
+def aspiration_level(workspace: Workspace) -> Dimension:
+    return AspirationLevel(_step_count(workspace), -6, 0)
+
+
+def _step_count(workspace: Workspace) -> int:
+    design = workspace.document.design
+    return 3 if design and design.dimensions else 7
 
 
 def segment_duration(workspace: Workspace) -> Dimension:
     """Suggest a continuum of the selected time, or else of the main vowel around its own length."""
-    design = workspace.document.design
-    steps = 3 if design and design.dimensions else 7
+    steps = _step_count(workspace)
     if selection := workspace.timeline.selection:
         length = selection[1] - selection[0]
         return SegmentDuration(steps, round(length / 2, 4), round(2 * length, 4), *selection)
@@ -61,12 +65,8 @@ def segment_duration(workspace: Workspace) -> Dimension:
 
 
 def voice_onset_time(workspace: Workspace) -> Dimension:
-    """Suggest a continuum up to an aspirated stop. A copy of a recording gets a speaker's aspiration."""
-    suggestion = VoiceOnsetTime(9, 0.0, 0.064)
-    if workspace.sketch.recording:
-        with suppress(SynthError):  # The set itself says why the burst cannot be found.
-            return replace(suggestion, aspiration=natural_aspiration(workspace.sketch))
-    return suggestion
+    """Suggest a continuum up to an aspirated stop, with a speaker's level of aspiration."""
+    return VoiceOnsetTime(9, 0.0, 0.064, aspiration_db=NATURAL_ASPIRATION_DB)
 
 
 def onset_pitch(workspace: Workspace) -> Dimension:

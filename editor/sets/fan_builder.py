@@ -1,7 +1,7 @@
 """Works out the fan of a set: which tracks vary, and their steps in the time of the edited endpoint.
 
-Each dimension is followed alone, with the others held at that endpoint or at their first step. So a crossed
-set has the sum of its dimensions' lines, and not their product.
+Each group of dimensions is followed alone, with the others held at that endpoint or at their first step. So a
+crossed set has the sum of its dimensions' lines, and not their product.
 """
 
 from collections.abc import Iterator, Sequence
@@ -59,12 +59,12 @@ class FanBuilder:
 
     def work(self) -> Iterator[None]:
         """Make the steps that `fan` needs, and pause after each, so that the caller can give up."""
-        for axis in range(len(self._design.dimensions)):
+        for axis in self._design.leaders:
             for _ in self._along(axis):
                 yield
 
     def fan(self) -> Fan:
-        rows = [list(self._along(axis)) for axis in range(len(self._design.dimensions))]
+        rows = [list(self._along(axis)) for axis in self._design.leaders]
         lines: dict[str, list[tuple[float, Track]]] = {}
         for row in rows:
             for name in tracks_in_use(row[0][1].sketch):
@@ -85,7 +85,12 @@ class FanBuilder:
             self._edited.duration,
             lines,
             others,
-            tuple(chain.from_iterable(map(self._stretches, self._design.dimensions, steps_by_axis))),
+            tuple(
+                stretch
+                for leader, steps in zip(self._design.leaders, steps_by_axis, strict=True)
+                for axis in self._design.group_of(leader)
+                for stretch in self._stretches(self._design.dimensions[axis], steps)
+            ),
             tuple(self._cross_fades()),
             tuple((times[first], times[stop - 1]) for first, stop in runs(~has_voice)),
             pitch > max(formants),
@@ -98,13 +103,12 @@ class FanBuilder:
     def _along(self, axis: int) -> Iterator[tuple[float, _Aligned]]:
         """Yield steps of one dimension, each with its fraction of the way along it."""
         design = self._design
-        held = [0] * len(design.shape)
+        held = design.steps_of(0)
         for number, (at, morph) in enumerate(endpoints.morphs(design).items(), 1):
-            held[at] = morph.endpoint_steps[number == self._endpoint]
+            held = design.with_step(held, at, morph.endpoint_steps[number == self._endpoint])
         last = design.shape[axis] - 1
         for step in np.linspace(0, last, min(last + 1, _MAX_LINES)).round().astype(int).tolist():
-            held[axis] = step
-            yield step / last, self._step(tuple(held))
+            yield step / last, self._step(design.with_step(held, axis, step))
 
     def _step(self, steps: tuple[int, ...]) -> _Aligned:
         if steps not in self._steps:

@@ -37,11 +37,11 @@ class StepTable:
     def index_at(self, row: int, column: int) -> int:
         steps = list(np.unravel_index(row, self._row_shape)) if self._row_axes else []
         steps.insert(self.across, np.intp(column))
-        return int(np.ravel_multi_index(tuple(steps), self.design.shape))
+        return self.design.index_of(list(map(int, steps)))
 
     def place_of(self, index: int) -> tuple[int, int]:
         """Return a stimulus's row and column."""
-        steps = list(self.design.steps_of(index))
+        steps = list(map(int, np.unravel_index(index, self.design.shape)))
         column = steps.pop(self.across)
         return int(np.ravel_multi_index(tuple(steps), self._row_shape)) if steps else 0, column
 
@@ -50,13 +50,15 @@ class StepTable:
 
     def column_label(self, column: int) -> str:
         """Return the name of the end at which a column lies, or "" between the ends."""
-        return self._label(self.across, column)
+        axes = self.design.group_of(self.across) if self.design.dimensions else []
+        return " ".join(filter(None, (self._label(axis, column) for axis in axes)))
 
     def row_labels(self, row: int) -> list[str]:
         """Return the names of the ends at which a row lies, and its token if there are several."""
         steps = self.design.steps_of(self.index_at(row, 0))
         token = [f"token {steps[-1] + 1}"] * (self.design.tokens > 1 and bool(self.design.dimensions))
-        return [*filter(None, (self._label(axis, steps[axis]) for axis in self._row_axes)), *token]
+        axes = (axis for axis in range(len(steps) - 1) if self.design.leader_of(axis) != self.across)
+        return [*filter(None, (self._label(axis, steps[axis]) for axis in axes)), *token]
 
     @property
     def _row_shape(self) -> list[int]:
@@ -64,6 +66,6 @@ class StepTable:
 
     def _label(self, axis: int, step: int) -> str:
         dimensions = self.design.dimensions
-        if axis == len(dimensions) or not (dimension := dimensions[axis]).labels:
+        if not (dimension := dimensions[axis]).labels:
             return ""
         return dict(zip(dimension.endpoint_steps, dimension.labels, strict=True)).get(step, "")

@@ -78,7 +78,7 @@ def _recording_cautions(sketches: IntermediateSketches, tried: list[Steps]) -> I
         for found in shortfalls(sketches.final(steps)):
             # Between two recordings nobody asked for the edits in a closure or a dying voice.
             if not recorded_morphs(design) or _is_in_a_vowel(sketches.final(steps), found):
-                by_problem.setdefault(found.problem, []).append((sketches.index_of(steps), found))
+                by_problem.setdefault(found.problem, []).append((design.index_of(steps), found))
     for problem, places in by_problem.items():
         index, longest = max(places, key=lambda place: place[1].end - place[1].start)
         yield Caution(

@@ -176,6 +176,11 @@ class Design(TypeChecked):
         group = self.group_of(axis)
         return tuple(step if each in group else old for each, old in enumerate(steps))
 
+    def samples_along(self, axis: int) -> list[int]:
+        """Return the stimuli at an axis's first, middle and last step, with the others at their first."""
+        count, start = self.dimensions[axis].count, self.steps_of(0)
+        return [self.index_of(self.with_step(start, axis, step)) for step in (0, count // 2, count - 1)]
+
     def values_of(self, index: int) -> dict[str, float]:
         """Return a stimulus's intended value on each dimension, by column."""
         steps = zip(self.columns, self.dimensions, self.steps_of(index), strict=False)

@@ -5,6 +5,7 @@ Endpoint 0 is the design's own sketch, and each morph adds one, in the order of 
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -103,15 +104,26 @@ def unused_name(name: str, taken: Sequence[str]) -> str:
 
 def with_dimensions(design: Design, dimensions: Sequence[Dimension]) -> Design:
     """Return the design with other dimensions. Pairs for AX and ABX come closer where steps are few."""
+    dimensions = [*(replace(first, covaries=False) for first in dimensions[:1]), *dimensions[1:]]
     bare = replace(design, dimensions=tuple(dimensions), experiment=replace(design.experiment, programs=()))
     distance = max(1, min(design.experiment.distance, bare.shape[bare.main_axis] - 1))
     return replace(bare, experiment=replace(design.experiment, distance=distance))
 
 
 def reordered(design: Design, axes: Sequence[int]) -> Design:
-    """Return the design with the dimensions of these axes, in this order. Each keeps its labels."""
+    """Return the design with the dimensions of these axes, in this order. Each keeps its labels.
+
+    Dimensions that vary together stay together, so one that is moved between them passes them all.
+    """
     design = with_labels_on_dimensions(design)
-    return with_dimensions(design, [design.dimensions[axis] for axis in axes])
+    leaders = [design.leader_of(axis) for axis in axes]
+    order = list(dict.fromkeys(leaders))
+    for first, second in pairwise(leaders):
+        if first > second and order.index(first) > order.index(second):
+            order.insert(order.index(second), order.pop(order.index(first)))
+    groups = ([axis for axis in axes if design.leader_of(axis) == leader] for leader in order)
+    kept = [replace(design.dimensions[axis], covaries=axis != group[0]) for group in groups for axis in group]
+    return with_dimensions(design, kept)
 
 
 def _with_morph(design: Design, axis: int, **changes: object) -> Design:

@@ -20,19 +20,14 @@ MAX_RENDERED_DURATION = 10.0
 """A stimulus longer than this many seconds is judged by its tracks, and not rendered."""
 
 
-def with_step(steps: Steps, axis: int, step: int) -> Steps:
-    """Return the steps with the one on this axis replaced."""
-    return (*steps[:axis], step, *steps[axis + 1 :])
-
-
 def neighbouring_step(design: Design, steps: Steps, axis: int) -> Steps:
     """Return the next stimulus on an axis, or the one before at its end.
 
     On a dimension of hundreds of steps, it lies a hundredth of the range away.
     """
-    count, step = design.shape[axis], steps[axis]
+    count, step = design.dimensions[axis].count, steps[axis]
     distance = max(1, count // 100)
-    return with_step(steps, axis, step + distance if step + distance < count else step - distance)
+    return design.with_step(steps, axis, step + distance if step + distance < count else step - distance)
 
 
 class IntermediateSketches:
@@ -48,7 +43,7 @@ class IntermediateSketches:
         self._sounds: dict[Steps, postprocessing.ProcessedStimulus] = {}
 
     def index_of(self, steps: Steps) -> int:
-        return int(np.ravel_multi_index((*steps, 0), self.design.shape))
+        return self.design.index_of(steps)
 
     def later_axes(self, axis: int) -> list[int]:
         """Return the axes that are applied after this one."""

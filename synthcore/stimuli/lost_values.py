@@ -14,7 +14,7 @@ import numpy as np
 from synthcore.stimuli import endpoints, remedies
 from synthcore.stimuli.caution_types import Caution
 from synthcore.stimuli.design import Design
-from synthcore.stimuli.intermediate_sketches import IntermediateSketches, Runs, Steps, with_step
+from synthcore.stimuli.intermediate_sketches import IntermediateSketches, Runs, Steps
 from synthcore.stimuli.step_faults import first_fault, has_fault, sound_alike
 from synthcore.stimuli.titles import quoted_title
 
@@ -35,7 +35,7 @@ def find_lost_values(sketches: IntermediateSketches) -> Iterator[Caution]:
         for fault, faulty in faults.items():
             is_faulty = cache(partial(has_fault, sketches, axis=axis, fault=fault))
             runs = [
-                _affected_runs(tried, faulty, other, is_faulty) for other in range(len(design.dimensions))
+                _affected_runs(design, faulty, other, is_faulty) for other in range(len(design.dimensions))
             ]
             yield Caution(
                 f"the two ends of {quoted_title(design, axis)} are still the same; edit one of them"
@@ -59,10 +59,11 @@ def _describe_affected_steps(
     sketches: IntermediateSketches, axis: int, runs: list[Runs], example: Steps
 ) -> str:
     """Name the steps of the dimension at `axis`, and those of the others where not all are affected."""
-    counts = sketches.design.shape
-    titles = [quoted_title(sketches.design, each) for each in range(len(runs))]
+    design = sketches.design
+    counts = [dimension.count for dimension in design.dimensions]
+    titles = [quoted_title(design, each) for each in range(len(runs))]
     in_part = [other for other, found in enumerate(runs) if found != [(0, counts[other] - 1)]]
-    ends = (with_step(example, axis, step) for step in (0, counts[axis] - 1))
+    ends = (design.with_step(example, axis, step) for step in (0, counts[axis] - 1))
     if axis not in in_part and sound_alike(sketches, *ends):
         what = f"the first and last step of {titles[axis]} are the same sound"
     elif runs[axis][0][0] == runs[axis][-1][1]:
@@ -70,37 +71,47 @@ def _describe_affected_steps(
     else:
         what = f"{_describe_runs(runs[axis])} of {titles[axis]} do not have their stated values"
     where = " and ".join(
-        f"{_describe_runs(runs[other])} of {titles[other]}" for other in in_part if other != axis
+        f"{_describe_runs(runs[other])} of {titles[other]}"
+        for other in in_part
+        if other in design.leaders and other != design.leader_of(axis)
     )
     return f"{what} within {where}" if where else what
 
 
 def stimuli_to_try(design: Design) -> list[Steps]:
     """Return the few stimuli that stand for the whole set."""
-    counts = design.shape[:-1]
-    if len(counts) in _STEPS_TRIED and design.sketch.duration <= _LONGEST_TRIED_CLOSELY:
-        spread = (np.linspace(0, count - 1, _STEPS_TRIED[len(counts)]) for count in counts)
-        return list(product(*(np.unique(steps.round()).astype(int).tolist() for steps in spread)))
-    # These hold every pair of two dimensions' ends.
-    first, last = (0,) * len(counts), tuple(count - 1 for count in counts)
-    flipped = (
-        with_step(a, axis, b[axis]) for a, b in ((first, last), (last, first)) for axis in range(len(a))
-    )
-    return sorted({first, last, *flipped})
+    counts, leaders = design.shape[:-1], design.leaders
+    if len(leaders) in _STEPS_TRIED and design.sketch.duration <= _LONGEST_TRIED_CLOSELY:
+        spread = (np.linspace(0, count - 1, _STEPS_TRIED[len(leaders)]) for count in counts)
+        tried = list(product(*(np.unique(steps.round()).astype(int).tolist() for steps in spread)))
+    else:  # These hold every pair of two dimensions' ends.
+        first, last = (0,) * len(counts), tuple(count - 1 for count in counts)
+        pairs = (first, last), (last, first)
+        tried = [first, last, *(design.with_step(a, axis, b[axis]) for a, b in pairs for axis in leaders)]
+    # A list may have its lowest or highest value anywhere.
+    tried += [
+        design.with_step(tried[0], axis, pick(range(each.count), key=each.value))
+        for axis, each in enumerate(design.dimensions)
+        for pick in (min, max)
+        if each.values
+    ]
+    return sorted({design.steps_of(design.index_of(steps))[:-1] for steps in tried})
 
 
 def _affected_runs(
-    tried: list[Steps], faulty: list[Steps], axis: int, is_faulty: Callable[[Steps], bool]
+    design: Design, faulty: list[Steps], axis: int, is_faulty: Callable[[Steps], bool]
 ) -> Runs:
     """Return the steps of one axis at which some stimulus has the fault that all in `faulty` have."""
-    tried_steps = sorted({steps[axis] for steps in tried})
+    tried_steps = sorted({steps[axis] for steps in stimuli_to_try(design)})
     affected = {steps[axis] for steps in faulty}
 
     def last_affected(inside: int, outside: int) -> int:
         examples = [steps for steps in faulty if steps[axis] == inside]
         while abs(outside - inside) > 1:
             middle = (inside + outside) // 2
-            found = any(is_faulty(with_step(steps, axis, middle)) for steps in (examples[0], examples[-1]))
+            found = any(
+                is_faulty(design.with_step(steps, axis, middle)) for steps in (examples[0], examples[-1])
+            )
             inside, outside = (middle, outside) if found else (inside, middle)
         return inside
 

@@ -15,8 +15,8 @@ from synthcore.stimuli.morph_method import AMPLITUDES, DURATION, LEVELS_WITH_OFF
 from synthcore.stimuli.morphing import comparable, morph
 
 
-def describe_morph(base: Sketch, other: Sketch, method: MorphMethod, steps: int, beyond: int) -> str:
-    """Return what moved between the two sketches, and how."""
+def describe_morph(base: Sketch, other: Sketch, method: MorphMethod, count: int, steps: str) -> str:
+    """Return what moved between the two sketches, and how. `steps` says how they were spaced."""
     moving, cut = (
         _moving_tracks(base, other, method),
         cutback.between(*comparable(base, other, method), method),
@@ -25,16 +25,15 @@ def describe_morph(base: Sketch, other: Sketch, method: MorphMethod, steps: int,
     if not subjects and method.moves(DURATION) and _differ_in_timing(base, other, method):
         subjects = ["the timing"]
     if not (subject := listed(subjects)):
-        return f"The {steps + 2 * beyond} steps between two endpoints did not differ."
+        return f"The {count} steps between two endpoints did not differ."
     subject = "T" + subject[1:] if subject.startswith("the ") else subject
-    more = f", with {beyond} more beyond each" if beyond else ""
     has_frequencies = any(parameter_named(name).unit == "Hz" for name in moving)
     in_decibels = method.level_scale == "db" and not set(moving).isdisjoint(AMPLITUDES)
     notes = [f"frequencies on a {scales.TITLES[method.scale]} scale"] * has_frequencies + [
         "levels in dB"
     ] * in_decibels
     scale = f" ({', '.join(notes)})" * bool(notes)
-    sentence = f"{subject} moved between two endpoints in {steps} equal steps{more}{scale}."
+    sentence = f"{subject} moved between two endpoints {steps}{scale}."
     if cut and method.moves(VOT):
         vowel = "second" if cut.is_reversed else "first"
         sentence += (

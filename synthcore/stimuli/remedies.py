@@ -13,7 +13,6 @@ from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions import Morph
 from synthcore.stimuli.dimensions.dimension import RangeDimension
 from synthcore.stimuli.intermediate_sketches import Runs
-from synthcore.stimuli.labels import with_labels_on_dimensions
 from synthcore.stimuli.morph_method import ASPECTS
 from synthcore.stimuli.source_files import source_file
 from synthcore.stimuli.titles import quoted_title
@@ -29,15 +28,27 @@ def with_settings(design: Design, part: str, **changes: Any) -> Edited:
 
 
 def with_dimension(design: Design, axis: int, **changes: Any) -> Edited:
-    """Change fields of one dimension."""
+    """Change fields of one dimension. Those that vary together with it keep as many steps as it has."""
     dimensions = list(design.dimensions)
-    dimensions[axis] = replace(dimensions[axis], **changes)
+    dimensions[axis] = edited = dimensions[axis].edited(design.sketch, **changes)
+    if changes.get("covaries") and axis:  # It takes the others' number of steps, unless its own are listed.
+        count, group = edited.with_count(dimensions[axis - 1].count).count, design.group_of(axis - 1)
+    else:
+        count, group = edited.count, []
+    for member in (*group, *design.group_of(axis)):
+        dimensions[member] = dimensions[member].with_count(count)
     return endpoints.with_dimensions(design, dimensions), ()
 
 
 def without_dimension(design: Design, axis: int) -> Edited:
-    design = with_labels_on_dimensions(design)
-    return endpoints.with_dimensions(design, design.dimensions[:axis] + design.dimensions[axis + 1 :]), ()
+    return endpoints.reordered(design, [each for each in range(len(design.dimensions)) if each != axis]), ()
+
+
+def with_steps_between(design: Design, axis: int, start: float, end: float) -> Edited:
+    """Spread the steps of a dimension's whole group between two places, counted in their present steps."""
+    group, dimensions = design.group_of(axis), enumerate(design.dimensions)
+    moved = [each.between(start, end) if at in group else each for at, each in dimensions]
+    return endpoints.with_dimensions(design, moved), ()
 
 
 def with_source_accepted(design: Design, endpoint: int) -> Edited:
@@ -129,13 +140,16 @@ def _shorter_ranges(design: Design, axis: int, affected: Runs) -> list[Remedy]:
     last = affected[-1][0] - 1 if affected[-1][1] == dimension.count - 1 else dimension.count - 1
     if not 0 < last - first < dimension.count - 1:
         return []
+    if dimension.values:
+        title = f"Keep Only Steps {first + 1} to {last + 1}"
+        is_alone = len(design.group_of(axis)) == 1
+        return [Remedy(title, partial(edit, values=dimension.values[first : last + 1]))] * is_alone
     if isinstance(dimension, RangeDimension):
-        ends = dimension.range_between(first, last)
-        low, high = (f"{dimension.value(step):.5g}" for step in (first, last))
+        low, high = (f"{dimension.between(first, last).value(step):.5g}" for step in (0, dimension.count - 1))
         title = " ".join(
             filter(None, ("Vary", dimension.value_name, "from", low, "to", high, dimension.unit))
         )
-        return [Remedy(title, partial(edit, first=ends[0], last=ends[1]))]
+        return [Remedy(title, partial(with_steps_between, axis=axis, start=first, end=last))]
     beyond = min(dimension.endpoint_steps[0] - first, last - dimension.endpoint_steps[1])
     title = f"Go {counted(beyond, 'Step', 'Steps')} Past the Ends" if beyond else "Stop at the Ends"
     return [Remedy(title, partial(edit, beyond=beyond))] if beyond >= 0 else []

@@ -3,7 +3,6 @@
 They are read from the sketches, at the places that the report measures. No stimulus is rendered.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -60,7 +59,7 @@ class _Value:
 
 
 class StepValues:
-    """What varies in a set. `headings` names each value, and `axes` gives the dimension that varies it."""
+    """What varies in a set. `headings` names each value, and `axes` gives the leader that it varies with."""
 
     def __init__(self, design: Design, plan: Plan | None = None) -> None:
         self._design, self._plan = design, plan or plan_measurements(design)
@@ -70,7 +69,7 @@ class StepValues:
             replace(value, needs_time=True) if self.headings.count(value.heading) > 1 else value
             for _, value in chosen
         ]
-        self.axes = tuple(axis for axis, _ in chosen)
+        self.axes = tuple(design.leader_of(axis) for axis, _ in chosen)
 
     def of(self, index: int, sketch: Sketch | None = None) -> tuple[str, ...]:
         """Return a text for each heading, and within a dimension the most telling first.
@@ -91,13 +90,16 @@ class StepValues:
         if dimension.value_name:
             is_vowel = dimension.value_name == "segment" and _is_vowel(design.sketch, dimension.stretch_edges)
             return [_Value("vowel" if is_vowel else dimension.value_name, dimension.unit, stated)]
-        stride = math.prod(design.shape[axis + 1 :])
-        steps = {n * stride for n in (0, dimension.count // 2, dimension.count - 1)}
-        sketches = {index: design.stimulus(index) for index in sorted(steps)}
+        sketches = {index: design.stimulus(index) for index in design.samples_along(axis)}
         cues = (value for cue in self._plan.cues if axis in cue.axes for value in self._of_cue(cue))
+        stated_by_others = {design.dimensions[other].value_name for other in design.group_of(axis)}
+
+        def most_telling(values: Iterator[_Value]) -> list[_Value]:
+            return _most_telling((each for each in values if each.heading not in stated_by_others), sketches)
+
         return (
-            _most_telling(cues, sketches)
-            or _most_telling(self._of_tracks(sketches), sketches)
+            most_telling(cues)
+            or most_telling(self._of_tracks(sketches))
             or [_Value("step", "", lambda index, _: _Reading(design.steps_of(index)[axis] + 1))]
         )
 

@@ -15,7 +15,7 @@ from synthcore.model.sound import decibels
 from synthcore.model.track import Floats, Mask
 from synthcore.stimuli import audibility
 from synthcore.stimuli.design import Design
-from synthcore.stimuli.intermediate_sketches import IntermediateSketches, Steps, neighbouring_step, with_step
+from synthcore.stimuli.intermediate_sketches import IntermediateSketches, Steps, neighbouring_step
 from synthcore.stimuli.titles import quoted_title
 
 _MIN_HEARD_AT_POINTS, _MIN_HEARD, _MIN_READ = 0.75, 0.1, 0.5
@@ -56,8 +56,8 @@ class _TrackChange:
 
 
 def _far_end(design: Design, steps: Steps, axis: int) -> Steps:
-    count = design.shape[axis]
-    return with_step(steps, axis, 0 if 2 * steps[axis] >= count else count - 1)
+    count = design.dimensions[axis].count
+    return design.with_step(steps, axis, 0 if 2 * steps[axis] >= count else count - 1)
 
 
 def track_faults(sketches: IntermediateSketches, steps: Steps, axis: int) -> Iterator[str]:
@@ -87,9 +87,13 @@ def _track_changes(sketches: IntermediateSketches, steps: Steps, axis: int) -> l
     """Return a change for each track that the dimension is meant to vary."""
     varies = sketches.design.dimensions[axis].varies
     at_points, is_chosen = varies == "chosen points", varies in ("chosen points", "chosen tracks")
-    own, far = (sketches.after(each, axis) for each in (steps, _far_end(sketches.design, steps, axis)))
+    ends = steps, _far_end(sketches.design, steps, axis)
+    own, far = (sketches.after(each, axis) for each in ends)
+    edits = [(sketches.before(each, axis).tracks, sketches.after(each, axis).tracks) for each in ends]
     contrasts = {}
     for name in (name for name in own.tracks if own.tracks[name] != far.tracks[name]):
+        if all(before.get(name) == after[name] for before, after in edits):
+            continue  # It differs by an earlier dimension that varies together with this one.
         times = _sample_times(own, far, name)
         contrast = np.abs(own.tracks[name].at(times) - far.tracks[name].at(times))
         if contrast.max() > (0 if is_chosen else audibility.RELATIVE_TOLERANCE * own.tracks[name].highest):
@@ -165,7 +169,9 @@ def _later_dimension_faults(
     )
     for row, later_axis in enumerate(sketches.later_axes(axis)):
         lost = np.abs(contrasts[row + 1] - change.contrast) > 0.1 * change.contrast
-        if change.at_points and design.dimensions[later_axis].varies == "chosen points":
+        if later_axis in design.group_of(axis):  # That one's own steps add to the contrast wherever it acts.
+            lost &= change.strongest(change.contrast > 0) & change.at_points
+        elif change.at_points and design.dimensions[later_axis].varies == "chosen points":
             lost |= change.strongest(change.contrast > 0)
         if _is_lost(change, heard, changed[row] & lost):
             yield design.dimensions[later_axis].overwriting_fault(

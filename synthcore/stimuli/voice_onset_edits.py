@@ -1,14 +1,14 @@
-"""Moving a stop's voice onset, and setting the pitch there. Times are in seconds."""
+"""Moving a stop's voice onset, and setting its pitch and its aspiration. Times are in seconds."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from synthcore.analysis.onset_detection import LONGEST_ASPIRATION
 from synthcore.engines.sounding_levels import SoundingLevels
 from synthcore.engines.timing import voice_onsets
 from synthcore.generators.burst_markers import BURST, is_burst, normalise_marker_name
-from synthcore.model import track_rows
 from synthcore.model.edits import time as time_edits
 from synthcore.model.edits.engine_choice import has_cascade
 from synthcore.model.edits.points import splice_points
@@ -18,6 +18,7 @@ from synthcore.model.parameters import BANDWIDTHS, FORMANTS, amplitude_name, in_
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.track import Floats, Track, join_points, round_time
 from synthcore.stimuli.landmarks import VOICE_ONSET, closure_start, marked_burst, voice_onset, vowel_after
+from synthcore.stimuli.stretch_edits import change_stretch, combine_tracks, gate
 
 _RISE_TIME = 0.005
 """The voice and the aspiration take this long to come and go, alike in every step."""
@@ -31,8 +32,8 @@ _VOICE_BAR_FRACTION, _VOICE_BAR_DB = 0.4, -15.0
 """`Av` in the closure is this fraction of the vowel's, which gives the fundamental alone about this level."""
 _WEAK_F1_FRACTION = 0.2
 """This fraction of F1's amplitude is left behind a closure, and while the glottis is open."""
-_PITCH_SETTLING_TIME = 0.05
-"""F0 takes this long to go from its onset value to the drawn contour."""
+PITCH_SETTLING_TIME = 0.05
+"""By default, F0 takes this long to go from its onset value to the drawn contour."""
 _CASCADE_VOICE_BAR_F1_HZ, _CASCADE_VOICE_BAR_TILT_DB = 200.0, 24.0
 """In a cascade, `aF` cannot muffle the closure. A low F1 and a tilted source do."""
 _CASCADE_ASPIRATION_B1_HZ = 300.0
@@ -119,9 +120,9 @@ class StopContinuum:
             changes["F1"] = _CASCADE_VOICE_BAR_F1_HZ, sketch.tracks["F1"].highest, np.minimum
             changes["Tilt"] = _CASCADE_VOICE_BAR_TILT_DB, 0, np.maximum
         return {
-            name: _combine_tracks(
+            name: combine_tracks(
                 sketch.tracks[name],
-                _gate(burst + self.earliest, burst, inside, outside, ramp=0),
+                gate(burst + self.earliest, burst, inside, outside, ramp=0),
                 combine,
                 sketch.duration,
             )
@@ -160,7 +161,7 @@ class StopContinuum:
 def stretched_span(sketch: Sketch, burst: float, latest: float) -> tuple[float, float]:
     """Return the start and end of what is stretched without cutback, given the longest voice onset time."""
     full_from, _, full_to = vowel_after(sketch, burst)
-    return max(full_from, min(burst + latest + _PITCH_SETTLING_TIME, (full_from + full_to) / 2)), full_to
+    return max(full_from, min(burst + latest + PITCH_SETTLING_TIME, (full_from + full_to) / 2)), full_to
 
 
 def _is_replaced(marker: Marker, burst: float) -> bool:
@@ -198,13 +199,13 @@ def _aspiration_in_noise(
     tracks: Mapping[str, Track], burst: float, onset: float, level: float, duration: float
 ) -> dict[str, Track]:
     """Return the tracks that give aspiration in `An` up to the onset, with a weak F1."""
-    noise = _gate(burst, onset + _RISE_TIME, level, 0, _RISE_TIME)
+    noise = gate(burst, onset + _RISE_TIME, level, 0, _RISE_TIME)
     open_glottis = join_points(
         ([burst, burst, onset, onset + _RISE_TIME], [1, _WEAK_F1_FRACTION, _WEAK_F1_FRACTION, 1])
     )
     return {
-        "An": _combine_tracks(tracks["An"], noise, np.maximum, duration),
-        "aF1": _combine_tracks(tracks["aF1"], open_glottis, np.multiply, duration),
+        "An": combine_tracks(tracks["An"], noise, np.maximum, duration),
+        "aF1": combine_tracks(tracks["aF1"], open_glottis, np.multiply, duration),
     }
 
 
@@ -214,7 +215,7 @@ def _aspiration_in_cascade(
     """Return the tracks that give aspiration in `Asp` up to the onset, with a wide F1."""
     times = [burst, burst, onset, onset + _RISE_TIME]
     return {
-        name: _combine_tracks(tracks[name], join_points((times, [0, value, value, 0])), np.maximum, duration)
+        name: combine_tracks(tracks[name], join_points((times, [0, value, value, 0])), np.maximum, duration)
         for name, value in (("Asp", level_db), ("B1", _CASCADE_ASPIRATION_B1_HZ))
     }
 
@@ -240,29 +241,43 @@ def _extend_vowel_backwards(sketch: Sketch, burst: float, onset: float, full_fro
     return sketch.with_tracks(**tracks)
 
 
-def _gate(start: float, end: float, inside: float, outside: float, ramp: float) -> Track:
-    """Return a track that is `inside` from `start` to `end` and `outside` elsewhere, with linear ramps."""
-    ramp = min(ramp, (end - start) / 2)
-    return join_points(([start, start + ramp, end - ramp, end], [outside, inside, inside, outside]))
-
-
-def _combine_tracks(
-    track: Track, other: Track, combine: Callable[[Floats, Floats], Floats], duration: float
-) -> Track:
-    times = track_rows.row_times(track, other).clip(0, duration)
-    return join_points(
-        (times, np.round(combine(track_rows.column(track, times), track_rows.column(other, times)), 9))
-    )
-
-
 def vowel_onset(sketch: Sketch) -> float:
     """Return where the voice starts or, if it has started before a marked burst, the time of that burst."""
     return max(voice_onset(sketch), marked_burst(sketch) or 0.0)
 
 
-def with_onset_pitch(sketch: Sketch, hz: float) -> Sketch:
-    """Return the sketch with F0 at `hz` where the vowel's voicing starts, and as drawn 50 ms later."""
+def with_onset_pitch(sketch: Sketch, hz: float, span: float = PITCH_SETTLING_TIME) -> Sketch:
+    """Return the sketch with F0 at `hz` where the vowel's voicing starts, and as drawn `span` later."""
     onset, start, pitch = voice_onset(sketch), vowel_onset(sketch), sketch.tracks["F0"]
-    settled = min(start + _PITCH_SETTLING_TIME, sketch.duration)
+    settled = min(start + span, sketch.duration)
     times, values = [onset, onset, start, settled], [pitch.before(onset), hz, hz, pitch.at(settled)]
     return sketch.with_tracks(F0=splice_points(pitch, np.array(times), np.array(values)))
+
+
+def with_raised_onset_pitch(sketch: Sketch, rise_hz: float, span: float) -> Sketch:
+    """Return the sketch with that much added to F0 where the vowel's voicing starts, and 0 `span` later."""
+    onset, start = voice_onset(sketch), vowel_onset(sketch)
+    rise = join_points(([onset, onset, start, start + span], [0, rise_hz, rise_hz, 0]))
+    raised = combine_tracks(sketch.tracks["F0"], rise, lambda hz, more: hz + more * (hz > 0), sketch.duration)
+    return sketch.with_tracks(F0=raised)
+
+
+def aspiration_span(sketch: Sketch) -> tuple[float, float]:
+    """Return the marked burst and the voice onset after it. They coincide if the voice does not lag."""
+    if (burst := marked_burst(sketch)) is None:
+        raise SynthError("the aspiration cannot be found; put a marker named burst at the release")
+    named = (marker.time for marker in sketch.markers if normalise_marker_name(marker.name) == VOICE_ONSET)
+    later = [time for time in named if 0 <= time - burst < LONGEST_ASPIRATION]
+    return burst, later[0] if later else max(burst, voice_onset(sketch))
+
+
+def with_aspiration_gain(sketch: Sketch, gain_db: float) -> Sketch:
+    """Return the sketch with its burst and aspiration amplified. The gain ends with the voice's rise."""
+    burst, onset = aspiration_span(sketch)
+    if onset == burst or not gain_db:
+        return sketch
+    weight = join_points(([burst, burst, onset, onset + _RISE_TIME], [0, 1, 1, 0]))
+    sketch = change_stretch(sketch, "An", weight, lambda levels: levels * 10 ** (gain_db / 20))
+    if has_cascade(sketch):  # Its 0 means off.
+        sketch = change_stretch(sketch, "Asp", weight, lambda db: np.maximum(db + gain_db, 0.01) * (db > 0))
+    return sketch

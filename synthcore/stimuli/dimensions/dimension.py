@@ -1,11 +1,12 @@
 """The base classes of dimensions, which hold all that the rest of the program may ask of one."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal, Self
 
-from synthcore.model.errors import SynthError
+from synthcore.model.errors import SynthError, listed
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import Floats
 from synthcore.stimuli import scales
@@ -51,13 +52,21 @@ class Dimension(TypeChecked, ABC):
     """False if `apply` does nothing, since the dimension acts on the finished sound or on other sounds."""
     version: ClassVar[int] = 1
     """The oldest version of the design file that has this kind."""
+    shown_factor: ClassVar[float | None] = None
+    """What the user sees of a listed value of 1, such as 1000 for seconds. With None, none can be listed."""
     steps: int
     labels: tuple[str, ...] = field(default=(), kw_only=True, metadata=SINCE_VERSION_2)
     """The names of its two ends, or none."""
     covaries: bool = field(default=False, kw_only=True, metadata=SINCE_VERSION_2)
     """Whether it goes step by step with the dimension before it in the design."""
+    values: tuple[float, ...] = field(default=(), kw_only=True, metadata=SINCE_VERSION_2)
+    """The value of each step, in place of even steps, or none."""
 
     def check(self) -> None:
+        if self.values and self.shown_factor is None:
+            raise SynthError(f"the steps of a {self.kind} dimension cannot be listed")
+        if self.values and len(self.values) != self.count:
+            raise SynthError(f"there are {self.count} steps, but {len(self.values)} listed values")
         if self.steps < 2:
             raise SynthError(f"a continuum needs 2 steps or more, not {self.steps}")
         if self.labels and not (len(self.labels) == len(set(self.labels)) == 2 and all(self.labels)):
@@ -87,6 +96,26 @@ class Dimension(TypeChecked, ABC):
     @abstractmethod
     def apply(self, sketch: Sketch, step: int, base: Sketch) -> Sketch:
         """Return `sketch` edited for a step. It is `base` after the dimensions earlier in `DIMENSIONS`."""
+
+    # Edits of the dimension itself.
+
+    def edited(self, base: Sketch, **changes: Any) -> Self:
+        """Return the dimension with a user's changes to its fields. Fields that depend on them follow."""
+        if values := changes.get("values"):
+            changes |= self._fields_for_list(values)
+        return replace(self, **changes)
+
+    def _fields_for_list(self, values: Sequence[float]) -> dict[str, Any]:
+        return {"steps": len(values)}
+
+    def with_count(self, count: int) -> Self:
+        """Return the dimension with that many steps, or unchanged if its steps are given one by one."""
+        is_fixed = self.values or self.shown_factor is None
+        return self if is_fixed else replace(self, steps=self.steps + count - self.count)
+
+    def between(self, start: float, end: float) -> Self:
+        """Return the dimension with its steps spread between two places, counted in its present steps."""
+        raise SynthError(f"the steps of “{self.form.title}” are choices, with nothing between them")
 
     # What the user sees.
 
@@ -191,13 +220,37 @@ class Dimension(TypeChecked, ABC):
     def _steps_field(self) -> FormField:
         return FormField("steps", "Steps", self.steps)
 
+    def _places(self, start: float, end: float) -> list[float]:
+        return [start + (end - start) * step / (self.count - 1) for step in range(self.count)]
+
+    def _describe_list(self, factor: float) -> str:
+        return listed([f"{value * factor:g}" for value in self.values])
+
+
+def tidied(values: Sequence[float], count: int) -> tuple[float, ...]:
+    """Return values rounded to about a hundredth of the mean distance of `count` steps."""
+    spacing = (max(values) - min(values)) / (count - 1) or 1e-7
+    return tuple(round(value, 1 - math.floor(math.log10(spacing / 3))) for value in values)
+
 
 @dataclass(frozen=True)
 class RangeDimension(Dimension):
-    """A dimension whose value goes from `first` to `last` in even steps."""
+    """A dimension whose value goes from `first` to `last` in even steps, or through its `values`."""
 
+    shown_factor: ClassVar[float | None] = 1
     first: float
     last: float
+
+    def check(self) -> None:
+        super().check()
+        if self.values and (self.values[0], self.values[-1]) != (self.first, self.last):
+            raise SynthError(f"the listed values must start at {self.first:g} and end at {self.last:g}")
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        """The lowest and the highest value, in the unit of `first`."""
+        values = self.values or (self.first, self.last)
+        return min(values), max(values)
 
     @property
     def _step_scale(self) -> str:
@@ -205,16 +258,25 @@ class RangeDimension(Dimension):
         return "hz"
 
     def value(self, step: int) -> float:
-        return self._between(step)
+        return self.values[step] if self.values else self._between(step)
 
-    def range_between(self, first_step: int, last_step: int) -> tuple[float, float]:
-        """Return the `first` and `last` of the part of the range that two steps enclose."""
-        return round(self._between(first_step), 9), round(self._between(last_step), 9)
+    def between(self, start: float, end: float) -> Self:
+        if not self.values:
+            first, last = tidied([self._between(start), self._between(end)], self.count)
+            return replace(self, first=first, last=last)
+        factor = self.shown_factor or 1
+        values = tidied([self.value_at(place) / factor for place in self._places(start, end)], self.count)
+        return replace(self, values=values, **self._fields_for_list(values))
 
-    def _between(self, step: int) -> float:
-        return float(scales.interpolate(self.first, self.last, step / (self.steps - 1), self._step_scale))
+    def _fields_for_list(self, values: Sequence[float]) -> dict[str, Any]:
+        return {"steps": len(values), "first": values[0], "last": values[-1]}
+
+    def _between(self, place: float) -> float:
+        return float(scales.interpolate(self.first, self.last, place / (self.steps - 1), self._step_scale))
 
     def _describe_range(self, what: str, unit: str, factor: float = 1) -> str:
+        if self.values:
+            return f"{what} was {self._describe_list(factor)} {unit}".rstrip()
         span = f"from {self.first * factor:g} to {self.last * factor:g} {unit}".rstrip()
         return f"{what} varied {span} in {self.steps} equal steps"
 
@@ -222,6 +284,8 @@ class RangeDimension(Dimension):
 @dataclass(frozen=True)
 class TimeRangeDimension(RangeDimension):
     """A range of times. `first` and `last` are in seconds, and `value` is in milliseconds."""
+
+    shown_factor = 1000
 
     @property
     def unit(self) -> str:

@@ -7,10 +7,20 @@ from typing import Any, Literal
 from synthcore.stimuli import scales
 
 FieldKind = Literal[
-    "number", "time", "choice", "checkbox", "tracks", "optional time", "optional range", "optional time range"
+    "number",
+    "time",
+    "choice",
+    "checkbox",
+    "track",
+    "tracks",
+    "optional number",
+    "optional time",
+    "optional range",
+    "optional time range",
 ]
-"""A time is held in seconds and shown in milliseconds. "tracks" is a tuple of track names, to be ticked. An
-optional time may be None, and an optional range is a tuple of two numbers or an empty one."""
+"""A time is held in seconds and shown in milliseconds. "track" is the name of one of the sketch's tracks, and
+"tracks" a tuple of them, to be ticked. An optional number or time may be None, and an optional range
+is a tuple of two numbers or an empty one."""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """The dimension that goes from one sketch towards another."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 from synthcore.engines.natural.amplitude_tracks import has_natural_amplitudes
 from synthcore.engines.skirts import has_envelope
@@ -15,7 +15,7 @@ from synthcore.model.parameters import in_group, parameter_named
 from synthcore.model.settings import SETTINGS
 from synthcore.model.sketch import Sketch
 from synthcore.stimuli import cutback, interpolation, scales
-from synthcore.stimuli.dimensions.dimension import Dimension, Variation
+from synthcore.stimuli.dimensions.dimension import Dimension, Variation, tidied
 from synthcore.stimuli.dimensions.form_fields import Form, FormField, scale_field
 from synthcore.stimuli.held_recordings import play_one_recording, play_two_recordings
 from synthcore.stimuli.morph_description import describe_morph
@@ -44,6 +44,7 @@ class Morph(Dimension):
     """
 
     kind = "morph"
+    shown_factor = 100
     other: Sketch
     tracks: tuple[str, ...] = ()
     scale: str = "hz"
@@ -60,6 +61,8 @@ class Morph(Dimension):
         validate_choice("the scale of levels", self.level_scale, LEVEL_SCALES)
         for name in self.method.tracks:
             parameter_named(name)
+        if self.beyond and self.values:
+            raise SynthError("listed steps have none past the ends; list values below 0 or above 1 instead")
         if self.beyond < 0:
             raise SynthError("the steps beyond the ends must be 0 or more")
         if len(self.onset_times) not in (0, 2):
@@ -75,14 +78,32 @@ class Morph(Dimension):
 
     @property
     def endpoint_steps(self) -> tuple[int, int]:
-        return self.beyond, self.count - 1 - self.beyond
+        if not self.values:
+            return self.beyond, self.count - 1 - self.beyond
+        first = min(range(self.count), key=lambda step: abs(self.values[step]))
+        return first, min(set(range(self.count)) - {first}, key=lambda step: abs(self.values[step] - 1))
+
+    @property
+    def extremes(self) -> tuple[float, float]:
+        """The lowest and the highest fraction."""
+        values = self.values or (self.value(0), self.value(self.count - 1))
+        return min(values), max(values)
 
     @property
     def column(self) -> str:
         return "morph"
 
     def value(self, step: int) -> float:
-        return (step - self.beyond) / (self.steps - 1)
+        return self.values[step] if self.values else (step - self.beyond) / (self.steps - 1)
+
+    def between(self, start: float, end: float) -> Self:
+        values = [round(self.value_at(place), 9) for place in self._places(start, end)]
+        if min(values) < min(self.extremes[0], 0) or max(values) > max(self.extremes[1], 1):
+            raise SynthError("the steps would go further past an endpoint")
+        return replace(self, values=tidied(values, 10 * self.count), **self._fields_for_list(values))
+
+    def _fields_for_list(self, values: Sequence[float]) -> dict[str, Any]:
+        return {"steps": len(values), "beyond": 0}
 
     def apply(self, sketch: Sketch, step: int, base: Sketch) -> Sketch:
         return morph(sketch, self.other, self.value(step), self.method)
@@ -116,7 +137,11 @@ class Morph(Dimension):
         )
 
     def describe(self, base: Sketch) -> str:
-        return describe_morph(base, self.other, self.method, self.steps, self.beyond)
+        more = f", with {self.beyond} more beyond each" * bool(self.beyond)
+        steps = f"in {self.steps} equal steps{more}"
+        if self.values:
+            steps = f"in steps at {self._describe_list(100)}% of the way"
+        return describe_morph(base, self.other, self.method, self.count, steps)
 
     def cross_fades(self, base: Sketch) -> list[CrossFade]:
         """Return where F0 or a formant has corners at both ends that could not be paired."""
@@ -124,6 +149,8 @@ class Morph(Dimension):
         return [CrossFade(*found) for found in interpolation.cross_fades(*ends, self.method)]
 
     def cautions(self, base: Sketch, first_stimulus: Sketch) -> Iterator[str]:
+        if self.values and self.extremes[1] < 0.02:
+            yield "the listed steps are percentages, so 100 is the second endpoint; all lie near the first"
         if self.onset_times and not self.method.moves(VOT):
             yield "the voice onset times are not used, since the voice onset time is not chosen to vary"
         if SPECTRUM in self.tracks and not play_two_recordings(base, self.other):

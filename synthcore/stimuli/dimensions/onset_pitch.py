@@ -1,15 +1,18 @@
 """The dimension that varies F0 at the voice onset."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
 from synthcore.engines.timing import voiced_period_starts
+from synthcore.model.errors import SynthError
 from synthcore.model.sketch import Sketch
 from synthcore.stimuli import audibility, landmarks, voice_onset_edits
 from synthcore.stimuli.dimensions.dimension import RangeDimension, StatedValue, Variation
-from synthcore.stimuli.dimensions.form_fields import Form, FormField
+from synthcore.stimuli.dimensions.form_fields import Form, FormField, time_field
+from synthcore.stimuli.type_validation import SINCE_VERSION_2
 
 ONSET_F0 = StatedValue(
     lambda sketch: sketch.tracks["F0"].at(voice_onset_edits.vowel_onset(sketch)), tolerance=0.1, track="F0"
@@ -19,13 +22,30 @@ ONSET_F0 = StatedValue(
 
 @dataclass(frozen=True)
 class OnsetPitch(RangeDimension):
-    """F0 where the vowel's voicing starts, wherever another dimension has put that."""
+    """F0 where the vowel's voicing starts, wherever another dimension has put that.
+
+    It meets the drawn contour `span` seconds later. With `relative`, the values are added to that contour.
+    """
 
     kind = "onset_pitch"
+    span: float = field(default=voice_onset_edits.PITCH_SETTLING_TIME, kw_only=True, metadata=SINCE_VERSION_2)
+    relative: bool = field(default=False, kw_only=True, metadata=SINCE_VERSION_2)
+
+    def check(self) -> None:
+        super().check()
+        if self.span <= 0:
+            raise SynthError("F0 needs more than 0 ms to meet the drawn contour")
+
+    def edited(self, base: Sketch, **changes: Any) -> Self:
+        if changes.get("relative", self.relative) == self.relative:
+            return super().edited(base, **changes)
+        shift = round(ONSET_F0.read(base)) * (1 if self.relative else -1)
+        values = tuple(value + shift for value in self.values)
+        return replace(self, first=self.first + shift, last=self.last + shift, values=values, **changes)
 
     @property
     def value_name(self) -> str:
-        return "onset F0"
+        return "onset F0" + " by" * self.relative
 
     @property
     def unit(self) -> str:
@@ -33,14 +53,20 @@ class OnsetPitch(RangeDimension):
 
     @property
     def column(self) -> str:
-        return "onset_f0_hz"
+        return "onset_f0_change_hz" if self.relative else "onset_f0_hz"
 
     @property
     def cues(self) -> tuple[str, ...]:
         return ("onset pitch",)
 
     def apply(self, sketch: Sketch, step: int, base: Sketch) -> Sketch:
-        return voice_onset_edits.with_onset_pitch(sketch, self.value(step))
+        if self.relative:
+            return voice_onset_edits.with_raised_onset_pitch(sketch, self.value(step), self.span)
+        if self.value(step) < 1:
+            raise SynthError(
+                f"F0 cannot start at {self.value(step):g} Hz; for a change, add it to the contour"
+            )
+        return voice_onset_edits.with_onset_pitch(sketch, self.value(step), self.span)
 
     @property
     def form(self) -> Form:
@@ -48,12 +74,15 @@ class OnsetPitch(RangeDimension):
             self._steps_field,
             FormField("first", "From", self.first, unit="Hz"),
             FormField("last", "To", self.last, unit="Hz"),
+            time_field("span", "Span", self.span, "After this long, F0 is back on the drawn contour"),
+            FormField("relative", "Add these Hz to the drawn contour", self.relative, "checkbox"),
         )
         return Form("F0 at the voice onset", fields)
 
     def describe(self, base: Sketch) -> str:
+        what = f"{'The change of ' * self.relative}F0 at the voice onset"
         return (
-            f"{self._describe_range('F0 at the voice onset', 'Hz')}, and met the common contour after 50 ms."
+            f"{self._describe_range(what, 'Hz')}, and met the common contour after {1000 * self.span:g} ms."
         )
 
     @property
@@ -67,6 +96,8 @@ class OnsetPitch(RangeDimension):
     def faults_in_stimulus(self, stimulus: Sketch, ramp: float) -> Iterator[str]:
         onset, start = landmarks.voice_onset(stimulus), voice_onset_edits.vowel_onset(stimulus)
         pitch = stimulus.tracks["F0"]
+        if start + self.span > stimulus.duration and self.span > voice_onset_edits.PITCH_SETTLING_TIME:
+            yield "the sound ends before F0 is back on its contour; shorten the span"
         if landmarks.has_vowel_before(stimulus, onset, start):
             yield (
                 "F0 is held from an earlier vowel up to the marked burst; crop the sketch to the syllable, "
@@ -81,5 +112,8 @@ class OnsetPitch(RangeDimension):
 
     def overwriting_fault(self, title: str, track: str) -> str:
         return self._overwrites(
-            title, track, "in the 50 ms after the voice onset", instead="later in the vowel"
+            title,
+            track,
+            f"in the {1000 * self.span:g} ms after the voice onset",
+            instead="later in the vowel",
         )

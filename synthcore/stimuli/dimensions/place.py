@@ -29,7 +29,7 @@ class Place(RangeDimension):
 
     def check(self) -> None:
         super().check()
-        for place in (self.first, self.last):
+        for place in self.extremes:
             stops.validate_place(place)
         stops.validate_transition(self.transition)
         speaker_named(self.speaker)

@@ -15,9 +15,13 @@ from synthcore.stimuli.dimensions.dimension import RangeDimension, Variation
 from synthcore.stimuli.dimensions.form_fields import Form, FormField, scale_field
 from synthcore.stimuli.morph_method import LEVELS_WITH_OFF
 
-_COLUMN_SUFFIXES = {"": "", "Hz": "_hz", "dB": "_db", "%": "_percent", "dB/octave": "_db_per_octave"}
+COLUMN_SUFFIXES = {"": "", "Hz": "_hz", "dB": "_db", "%": "_percent", "dB/octave": "_db_per_octave"}
+"""What follows a track's name in a column of the manifest, by its unit."""
 _FAINTEST_BREATH_DB = 30
 """Below this, `Asp` and `Breath` are lost under a voice of the usual level."""
+_AUDIBLE_BREATH_DB = (42.0, 60.0)
+"""Even steps in dB from 0, which is off, would be inaudible for the most part."""
+_MODEST_DB = 12.0
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class PointValue(RangeDimension):
 
     @property
     def column(self) -> str:
-        return self.track + _COLUMN_SUFFIXES[self.unit]
+        return self.track + COLUMN_SUFFIXES[self.unit]
 
     def apply(self, sketch: Sketch, step: int, base: Sketch) -> Sketch:
         track, indices = sketch.tracks[self.track], np.unique(self.points)
@@ -80,7 +84,7 @@ class PointValue(RangeDimension):
         return Form(f"{self.track}, point{'s' * (len(self.points) > 1)} {numbers}", fields)
 
     def describe(self, base: Sketch) -> str:
-        scale = f" on a {scales.TITLES[self.scale]} scale" if self.scale != "hz" else ""
+        scale = f" on a {scales.TITLES[self.scale]} scale" if self.scale != "hz" and not self.values else ""
         first, *others = sorted(set(self.points))
         times = base.tracks[self.track].times if self.track in base.tracks else ()
         place = f"{1000 * times[first]:g} ms" if first < len(times) else f"its breakpoint {first + 1}"
@@ -89,7 +93,7 @@ class PointValue(RangeDimension):
         return f"{self._describe_range(what, self.unit)}{scale}{along}."
 
     def cautions(self, base: Sketch, first_stimulus: Sketch) -> Iterator[str]:
-        if self.track not in LEVELS_WITH_OFF or 0 not in (self.first, self.last):
+        if self.track not in LEVELS_WITH_OFF or self.values or 0 not in self.extremes:
             return
         if any(0 < self.value(step) < _FAINTEST_BREATH_DB for step in (1, self.steps - 2)):
             yield (
@@ -100,3 +104,16 @@ class PointValue(RangeDimension):
     @property
     def varies(self) -> Variation:
         return "chosen points"
+
+
+def suggested_range(track: str, value: float) -> tuple[float, float]:
+    """Return a first guess at a range of values for a track that has this value now."""
+    parameter = parameter_named(track)
+    if track in LEVELS_WITH_OFF and not value:
+        return _AUDIBLE_BREATH_DB
+    if parameter.unit:
+        last = value * 1.4 or parameter.default or _MODEST_DB
+        last = last if parameter.minimum <= last <= parameter.maximum else value / 1.4
+    else:
+        last = value / 4 or parameter.default or min(3000, parameter.maximum / 2)
+    return value, round(last, parameter.decimals)

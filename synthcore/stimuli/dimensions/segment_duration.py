@@ -97,7 +97,7 @@ class SegmentDuration(TimeRangeDimension):
     def describe(self, base: Sketch) -> str:
         what = f"The duration of the segment that starts at {self.start * 1000:g} ms"
         how = (
-            " on a logarithmic scale" * (self.scale == "log")
+            " on a logarithmic scale" * (self.scale == "log" and not self.values)
             + ", in the formant tracks alone" * self.formants_only
         )
         return f"{self._describe_range(what, 'ms', 1000)}{how}."

@@ -75,7 +75,7 @@ def _merge_cues(cues: list[Cue]) -> tuple[Cue, ...]:
     """Return the cues with each quantity only once at each point, and with repeated names numbered."""
     kept: dict[tuple[str, object], Cue] = {}
     for cue in cues:
-        key = cue.quantity, cue.axes if cue.quantity == "segment" else cue.point
+        key = cue.quantity, cue.axes if cue.quantity in ("segment", "aspiration") else cue.point
         if key in kept:
             kept[key] = replace(kept[key], axes=(*kept[key].axes, *cue.axes))
         else:
@@ -292,5 +292,6 @@ _FINDERS = {
     "duration": _duration,
     "voice onset time": _in_the_vowel("vot"),
     "segment": _in_the_vowel("segment"),
+    "aspiration": _in_the_vowel("aspiration"),
 }
 """For each kind of cue that a dimension may declare, a function finds those that vary in this set."""

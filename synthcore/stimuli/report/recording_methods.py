@@ -102,7 +102,7 @@ def cutting_sentences(design: Design) -> Iterator[str]:
         if not (cut and morph.method.moves(VOT)):
             continue
         shorter, longer = sorted((cut.first.onset_time, cut.last.onset_time))
-        lowest, highest = sorted(cut.onset_time(morph.value(step)) for step in (0, morph.count - 1))
+        lowest, highest = sorted(map(cut.onset_time, morph.extremes))
         if lowest < 0:
             yield "Negative voice onset times were made by cutting off the start of the prevoicing."
         if highest > 0:

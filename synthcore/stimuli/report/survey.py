@@ -40,10 +40,7 @@ class Survey:
         )
         self.grid_step = float(self.grid[1])
         self.is_in_a_ramp = np.minimum(self.grid, first.duration - self.grid) < design.audio.ramp
-        strides = [design.count // int(np.prod(design.shape[: n + 1])) for n in range(len(design.dimensions))]
-        lines = [
-            (0, size // 2 * by, (size - 1) * by) for size, by in zip(design.shape, strides, strict=False)
-        ]
+        lines = [design.samples_along(axis) for axis in range(len(design.dimensions))]
         surveyed = {}
         for index in sorted({0, design.count - 1}.union(*lines)):
             sketch = design.stimulus(index)

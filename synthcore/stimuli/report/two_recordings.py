@@ -5,6 +5,7 @@ evenly between what is measured at the two ends. Times are in seconds.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -100,9 +101,14 @@ def end_distances_db(design: Design, axis: int) -> tuple[float, ...]:
     The result is empty unless the morph is meant to lead from one whole recording to another.
     """
     morph = recorded_morphs(design).get(axis)
-    if not morph or morph.tracks or morph.onset_times:
+    if (
+        not morph
+        or morph.tracks
+        or morph.onset_times
+        or tuple(map(morph.value, morph.endpoint_steps)) != (0, 1)
+    ):
         return ()
-    alone = Design(design.sketch, (morph,))
+    alone = Design(design.sketch, (replace(morph, covaries=False),))
     return tuple(
         distance_db(_sound_of(end, alone.rate), render(alone.stimulus(step)))
         for end, step in zip((design.sketch, morph.other), morph.endpoint_steps, strict=True)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from synthcore.model.parameters import FORMANTS
+from synthcore.stimuli.report.aspiration_check import check_aspiration_gain
 from synthcore.stimuli.report.measurement_plan import Cue, Plan
 from synthcore.stimuli.report.quality_checks import (
     check_harmonics_to_noise,
@@ -61,6 +62,7 @@ QUANTITIES = {
     "low_cog": Quantity("Centre of gravity of the F1 region", "Hz", 0, check_low_centre_of_gravity),
     "hnr": Quantity("Harmonics-to-noise ratio", "dB", 1, check_harmonics_to_noise),
     "level": Quantity("Level", "dB", 1, check_level),
+    "aspiration": Quantity("Gain on the aspiration", "dB", 1, check_aspiration_gain, is_at_a_point=False),
     "low_point": Quantity("Time of the lowest F0", "ms", 0, check_turning_point, is_at_a_point=False),
     "high_point": Quantity("Time of the highest F0", "ms", 0, check_turning_point, is_at_a_point=False),
     "onset": Quantity("Voice onset", "ms", 1, check_voice_onset, is_at_a_point=False),
@@ -75,7 +77,7 @@ _RECORDED_CHECKS = {
     "vot": check_recorded_onset_time,
 }
 """These take the place of a quantity's own check with the recorded voice."""
-_SURE_IN_A_RECORDING = ("segment", "whole_duration", *SIGNS)
+_SURE_IN_A_RECORDING = ("segment", "whole_duration", "aspiration", *SIGNS)
 """These are as sure in a recording as in any sound."""
 
 

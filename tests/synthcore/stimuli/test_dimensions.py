@@ -19,7 +19,7 @@ from synthcore import (
 from synthcore.stimuli import design
 from synthcore.stimuli.anchors import anchored_time
 from synthcore.stimuli.cautions import find_cautions
-from synthcore.stimuli.dimensions import DIMENSIONS
+from synthcore.stimuli.dimensions import DIMENSIONS, AspirationLevel, TrackStretch
 from synthcore.stimuli.dimensions.dimension import RangeDimension
 from synthcore.stimuli.dimensions.form_fields import Form
 from tests.support.sketches import steady
@@ -31,6 +31,8 @@ EXAMPLES = {
     SegmentDuration: SegmentDuration(3, 0.05, 0.2, 0.1, 0.25, "log", formants_only=True),
     VoiceOnsetTime: VoiceOnsetTime(3, -0.02, 0.06, onset_pitch=(90, 130)),
     OnsetPitch: OnsetPitch(2, 100, 140),
+    AspirationLevel: AspirationLevel(3, -6, 0),
+    TrackStretch: TrackStretch(3, 0.5, 2, "F2", 0.1, 0.2, "factor", scale="log"),
 }
 
 

@@ -9,7 +9,7 @@ from synthcore import Design, SegmentDuration, Track, VoiceOnsetTime, export, re
 from synthcore.analysis.spectral_bands import distance_db
 from synthcore.model.edits import time as time_edits
 from synthcore.stimuli import endpoint_files
-from synthcore.stimuli.dimensions.voice_onset_time import natural_aspiration
+from synthcore.stimuli.dimensions.voice_onset_time import NATURAL_ASPIRATION_DB
 from tests.support import continua
 from tests.support.continua import formants_by_praat, marker_time, unevenness
 from tests.support.recordings import SHARED, with_shared_data
@@ -77,7 +77,7 @@ def test_a_synthetic_tier_has_aspiration_as_strong_as_the_recordings(voice):
 @pytest.mark.parametrize("voice", ["sinusoids", "klatt"])
 def test_the_suggested_aspiration_makes_deer_alone_as_breathy_as_tier(voice):
     deer = endpoint_files.read_endpoint(*files("DT_Deer"), voice)[0].sketch
-    step = Design(deer, [VoiceOnsetTime(2, 0.01, 0.07, aspiration=natural_aspiration(deer))]).stimulus(1)
+    step = Design(deer, [VoiceOnsetTime(2, 0.01, 0.07, aspiration_db=NATURAL_ASPIRATION_DB)]).stimulus(1)
     assert aspiration_db(render(step), step) == pytest.approx(-15, abs=1.5)
 
 
