@@ -2,16 +2,18 @@
 
 import argparse
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from synthcore.cli.arguments import Subparsers, add_command
-from synthcore.cli.notes_and_progress import print_notes, show_progress
+from synthcore.cli.notes_and_progress import ProgressLine, print_notes
 from synthcore.cli.sketch_input import add_engine_options, read_endpoints
+from synthcore.cli.termination import termination_as_exit
 from synthcore.formats.audio_writer import ENCODINGS
 from synthcore.model.engines import ENGINES
-from synthcore.model.errors import counted
+from synthcore.model.errors import counted, quoted
 from synthcore.stimuli import design_file, endpoint_files, endpoints, exporting
 from synthcore.stimuli.audio_settings import LEVELS, Audio
 from synthcore.stimuli.cautions import review
@@ -68,6 +70,16 @@ def _add_folder_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier set in that folder")
     parser.add_argument("--no-report", action="store_true", help="skip the measurements and the report")
+    parser.add_argument(
+        "--jobs", metavar="N", type=_job_count, help="how many processes; by default, one a core"
+    )
+    parser.add_argument("--progress", action="store_true", help="print progress even when not on a terminal")
+
+
+def _job_count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number of 1 or more, not {quoted(text)}")
+    return int(text)
 
 
 def _split_names(text: str) -> tuple[str, ...]:
@@ -104,7 +116,7 @@ def continuum(
             print_notes(output, (f"a step would clip, so {notes[0]}",))
     if options["tasks"] and not design.experiment.asks_for_tasks:
         print_notes(output, ("no experiment is written, because no program is chosen; add --experiment",))
-    _export(design, output, overwrite, no_report)
+    _export(design, output, overwrite, no_report, options["jobs"], options["progress"])
 
 
 def _design_between(source: Path, other: Path, labels: Sequence[str], options: dict[str, Any]) -> Design:
@@ -138,18 +150,27 @@ def _design_between(source: Path, other: Path, labels: Sequence[str], options: d
     return replace(design, dimensions=(morph,))
 
 
-def export(source: Path, output: Path, overwrite: bool, no_report: bool) -> None:
+def export(
+    source: Path, output: Path, overwrite: bool, no_report: bool, jobs: int | None, progress: bool
+) -> None:
     """Export the stimulus set of a design file."""
-    _export(design_file.load_design(source), output, overwrite, no_report)
+    _export(design_file.load_design(source), output, overwrite, no_report, jobs, progress)
 
 
-def _export(design: Design, output: Path, overwrite: bool, no_report: bool) -> None:
+def _export(
+    design: Design, output: Path, overwrite: bool, no_report: bool, jobs: int | None, progress: bool
+) -> None:
     cautions = review(design)
     print_notes(output, tuple(caution.text for caution in cautions))
     design = replace(design, report=False) if no_report else design
-    with stage_set(output, overwrite=overwrite) as stage:
-        for fraction in exporting.write_set(design, stage, cautions, output):
-            show_progress(fraction)
+    with (
+        termination_as_exit(),
+        ProgressLine(design.file_count, "sound", always=progress) as line,
+        stage_set(output, overwrite=overwrite) as stage,
+        closing(exporting.write_set(design, stage, cautions, output, jobs)) as fractions,
+    ):
+        for fraction in fractions:
+            line.show(exporting.sounds_done(design, fraction), fraction)
     if misses := describe_misses(output):
         print_notes(output, (misses,))
     print(f"{output}: {counted(design.file_count, 'sound')}")

@@ -40,10 +40,11 @@ def summarise_file(found: FileContents) -> Summary:
 
 def summarise_design(design: Design) -> Summary:
     """Return a design's size and dimensions, as values that can be written as JSON."""
-    steps = zip(design.columns, design.dimensions, strict=True)
+    names = design.columns
     dimensions = [
-        {"name": name, "steps": each.count, "description": each.describe(design.sketch)}
-        for name, each in steps
+        {"name": names[axis], "steps": each.count, "description": each.describe(design.sketch)}
+        | ({"varies_with": names[design.leader_of(axis)]} if each.covaries else {})
+        for axis, each in enumerate(design.dimensions)
     ]
     summary = {"type": "design", "name": design.name, "sounds": design.file_count, "rate": design.rate}
     return summary | {"dimensions": dimensions, "notes": list(find_cautions(design))}
@@ -116,7 +117,9 @@ def format_summary(path: Path, summary: Summary) -> str:
         lines.append(
             f"a design {summary['name']!r} for {counted(summary['sounds'], 'sound')} at {summary['rate']} Hz"
         )
-        lines += [f"  {dimension['description']}" for dimension in summary["dimensions"]]
+        for dimension in summary["dimensions"]:
+            together = " It varies together with the one above, and adds no sounds."
+            lines.append(f"  {dimension['description']}{together * ('varies_with' in dimension)}")
     if "channels" in summary:
         channels = "mono" if summary["channels"] == 1 else f"{summary['channels']} channels"
         start = f", from {summary['start']:g} s" if summary["start"] else ""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from synthcore.cli.arguments import Subparsers, add_command
 from synthcore.cli.match_intervals import RecordingPart, parts_to_match
-from synthcore.cli.notes_and_progress import print_notes, show_progress
+from synthcore.cli.notes_and_progress import ProgressLine, print_notes
 from synthcore.formats import load_and_save
 from synthcore.formats.atomic_folder import staging_folder
 from synthcore.formats.writers import WRITER_BY_SUFFIX
@@ -113,7 +113,7 @@ def _match_into_folder(
     if output.suffix.lower() in WRITER_BY_SUFFIX:
         raise FileError("several sketches need a folder, not a file's name", output)
     failures = list[SynthError]()
-    with staging_folder(output, overwrite=overwrite) as stage:
+    with ProgressLine(len(parts), "part") as line, staging_folder(output, overwrite=overwrite) as stage:
         names = _unique_names([part.name for part in parts])
         for done, (part, name) in enumerate(zip(parts, names, strict=True), 1):
             try:
@@ -125,8 +125,9 @@ def _match_into_folder(
             else:
                 load_and_save.write(sketch, stage / f"{name}{load_and_save.SKETCH_SUFFIX}", links_from=output)
             where = f"{name} ({part.span[0]:g} to {part.span[1]:g} s)"
+            line.erase()
             print_notes(part.recording.path, tuple(f"{where}: {note}" for note in notes))
-            show_progress(done / len(parts))
+            line.show(done, done / len(parts))
         if failures and len(failures) == len(parts):
             raise failures[0]
     left_out = f"; {counted(len(failures), 'part')} could not be matched" if failures else ""

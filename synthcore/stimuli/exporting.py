@@ -1,15 +1,17 @@
-"""Writing a stimulus set. It goes one sound at a time, so memory does not grow with the set."""
+"""Writing a stimulus set. Several processes make the sounds, and this one gathers the results in order."""
 
 import logging
 import math
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 
 from synthcore.formats import linked_recording
-from synthcore.model.errors import ClippingError
+from synthcore.model.errors import ClippingError, SynthError, quoted
+from synthcore.model.reference import Tier
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import MAX_SAMPLE, decibels
 from synthcore.stimuli import design_file, endpoints
@@ -20,12 +22,20 @@ from synthcore.stimuli.dimensions import Morph
 from synthcore.stimuli.experiments.programs import write_experiments
 from synthcore.stimuli.held_recordings import as_base, without_paths
 from synthcore.stimuli.morphing import with_pairable_points
+from synthcore.stimuli.parallel.blas_threads import one_blas_thread
+from synthcore.stimuli.parallel.pool import Pool
+from synthcore.stimuli.report.entries import EntryMaker
 from synthcore.stimuli.report.page import Report
 from synthcore.stimuli.sequences.writing import write_sequence
 from synthcore.stimuli.set_folder import DESIGN_FILE, MANIFEST_FILE, describe_misses, stage_set
-from synthcore.stimuli.sound_file import common_duration, make_sound_file
-from synthcore.stimuli.stimulus_files import write_stimulus_files
+from synthcore.stimuli.sound_export import SoundExporter, Task
+from synthcore.stimuli.sound_file import common_duration
 from synthcore.stimuli.text_output import new_csv_file, new_text_file
+
+_SEQUENCE_SHARE = 0.25
+"""Where a set has a sequence, writing it counts as this part of the progress."""
+_BYTES_PER_SAMPLE = 200
+"""Rendering, encoding and measuring a stimulus take at most about this much memory for each sample."""
 
 
 def continuum(
@@ -43,59 +53,133 @@ def continuum(
 
 
 def export(
-    design: Design | str | os.PathLike[str], folder: str | os.PathLike[str], *, overwrite: bool = False
+    design: Design | str | os.PathLike[str],
+    folder: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    jobs: int | None = None,
 ) -> None:
     """Write the whole set of a design or of a design file. If that fails, write nothing.
 
     A folder that is not empty needs `overwrite`, which replaces an earlier set and leaves other files alone.
+    `jobs` is the number of processes, and by default follows the cores. It does not change the files.
     """
+    _check_jobs(jobs)
     design = design if isinstance(design, Design) else design_file.load_design(Path(design))
     known_cautions = review(design)
     for caution in known_cautions:
         # A warning could stop a released script that treats warnings as errors.
         logging.getLogger("synthcore").warning("%s: %s", folder, caution.text)
-    with stage_set(Path(folder), overwrite=overwrite) as stage:
-        for _ in write_set(design, stage, known_cautions, Path(folder)):
+    with (
+        stage_set(Path(folder), overwrite=overwrite) as stage,
+        closing(write_set(design, stage, known_cautions, Path(folder), jobs)) as progress,
+    ):
+        for _ in progress:
             pass
     if misses := describe_misses(Path(folder)):
         logging.getLogger("synthcore").warning("%s: %s", folder, misses)
 
 
 def write_set(
-    design: Design, folder: Path, known_cautions: Sequence[Caution] | None = None, home: Path | None = None
-) -> Iterator[float]:
-    """Write a set into an empty folder, and yield the fraction that is done after each sound.
+    design: Design,
+    folder: Path,
+    known_cautions: Sequence[Caution] | None = None,
+    home: Path | None = None,
+    jobs: int | None = None,
+) -> Generator[float, None, None]:
+    """Write a set into an empty folder, and yield the fraction that is done, which rises to 1.
 
     A caller that already has the design's cautions passes them, so that the report need not find them again.
-    `home` is the folder in which the files will end up, if that is another.
+    `home` is the folder in which the files will end up, if that is another. `jobs` is as in `export`. Workers
+    write into the folder until the generator ends or is closed.
     """
+    _check_jobs(jobs)
+    share = _share_of_sounds(design)
+    with one_blas_thread():
+        tiers, notes = linked_recording.read_tiers(design.sketch.recording)
+        for note in notes:
+            logging.getLogger("synthcore").warning("%s", note)
+        if notes and design.report:
+            known_cautions = (
+                *(review(design) if known_cautions is None else known_cautions),
+                *map(Caution, notes),
+            )
+        with closing(_write_sounds(design, folder, tiers, known_cautions, jobs)) as counts:
+            yield from (share * done / design.file_count for done in counts)
+        with new_text_file(folder / DESIGN_FILE) as file:
+            file.write(design_file.to_text(_without_unheard_audio(design), home or folder))
+        write_experiments(design, folder)
+        yield from (share + (1 - share) * fraction for fraction in write_sequence(design, folder))
+
+
+def sounds_done(design: Design, fraction: float) -> int:
+    """Return how many sound files are written when `write_set` yields this fraction."""
+    return min(design.file_count, round(design.file_count * fraction / _share_of_sounds(design)))
+
+
+def _share_of_sounds(design: Design) -> float:
+    return 1 - _SEQUENCE_SHARE if design.sequence else 1.0
+
+
+def _check_jobs(jobs: object) -> None:
+    if jobs is not None and (isinstance(jobs, bool) or not isinstance(jobs, Integral) or int(jobs) < 1):
+        raise SynthError(f"the number of jobs must be a whole number of 1 or more, not {quoted(jobs)}")
+
+
+def _write_sounds(
+    design: Design,
+    folder: Path,
+    tiers: Sequence[Tier],
+    known_cautions: Sequence[Caution] | None,
+    jobs: int | None,
+) -> Generator[int, None, None]:
+    """Write the sounds with the manifest and the report, and yield how many are done after each."""
     longest = common_duration(design)
+    maker = EntryMaker(design) if design.report else None
+    exporter = SoundExporter(design, folder.absolute(), longest, tuple(tiers), maker)
     loudest, loudest_stem, clips = 0.0, "", False
-    tiers, notes = linked_recording.read_tiers(design.sketch.recording)
-    for note in notes:
-        logging.getLogger("synthcore").warning("%s", note)
-    if notes and design.report:
-        known_cautions = (
-            *(review(design) if known_cautions is None else known_cautions),
-            *map(Caution, notes),
+
+    def tasks() -> Iterator[Task]:
+        for indices in design.file_sources():
+            yield Task(indices, writes=not clips, with_media=bool(report and report.takes_media))
+
+    with ExitStack() as stack:
+        manifest = stack.enter_context(new_csv_file(folder / MANIFEST_FILE))
+        report = stack.enter_context(Report(design, maker.plan, folder, known_cautions)) if maker else None
+        pool = Pool(
+            exporter,
+            tasks(),
+            design.file_count,
+            jobs=jobs,
+            item_bytes=_bytes_for_a_sound(design),
+            libraries=_slow_imports(design),
         )
-    with ExitStack() as files:
-        manifest = files.enter_context(new_csv_file(folder / MANIFEST_FILE))
-        report = files.enter_context(Report(design, folder, known_cautions)) if design.report else None
-        for done, indices in enumerate(design.file_sources()):
-            sound = make_sound_file(design, indices, longest)
-            loudest, loudest_stem = max((loudest, loudest_stem), (sound.peak, design.stem_of(*indices)))
+        for done, sound in enumerate(stack.enter_context(pool)):
+            if sound.peak >= loudest:
+                loudest, loudest_stem = sound.peak, design.stem_of(*sound.indices)
             clips = clips or sound.clips
-            if not clips:  # After that, the rest is rendered only to find the gain that fits all.
-                row = write_stimulus_files(design, sound, folder, tiers, report.add if report else None)
-                manifest.writerows([row.keys(), row.values()][done > 0 :])
-            yield (done + 1) / design.file_count
-    if clips:
-        raise _clipping_error(design, loudest, loudest_stem)
-    with new_text_file(folder / DESIGN_FILE) as file:
-        file.write(design_file.to_text(_without_unheard_audio(design), home or folder))
-    write_experiments(design, folder)
-    yield from write_sequence(design, folder)
+            if not clips:
+                if sound.writing_error:
+                    raise sound.writing_error
+                manifest.writerows([sound.row.keys(), sound.row.values()][done > 0 :])
+                if report:
+                    for entry in sound.entries:
+                        report.add(entry)
+            yield done + 1
+        if clips:
+            raise _clipping_error(design, loudest, loudest_stem)
+
+
+def _slow_imports(design: Design) -> list[str]:
+    """Return the libraries that making this design's sounds would load on the way."""
+    return ["soundfile", *["scipy.signal"] * (design.report or design.rate != design.sketch.rate)]
+
+
+def _bytes_for_a_sound(design: Design) -> int:
+    """Return about how much memory the longest sound takes to make, going by the endpoints."""
+    longest = max(endpoint.sketch.duration for endpoint in endpoints.endpoints(design))
+    duration = longest + design.audio.pad_before + design.audio.pad_after
+    return round(_BYTES_PER_SAMPLE * duration * max(design.rate, design.sketch.rate))
 
 
 def _without_unheard_audio(design: Design) -> Design:

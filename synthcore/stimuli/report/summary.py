@@ -22,7 +22,7 @@ from synthcore.stimuli.report.two_recordings import end_distances_db
 from synthcore.stimuli.report.verdicts import Check
 from synthcore.stimuli.report.verification import QUANTITIES
 from synthcore.stimuli.text_output import format_number
-from synthcore.stimuli.titles import dimension_titles
+from synthcore.stimuli.titles import dimension_titles, quoted_title
 
 _MAX_PLOTTED_LINES, _MAX_PLOTTED_STEPS = 12, 200
 """Of a large set, an even sample is plotted."""
@@ -87,8 +87,30 @@ def cue_title(cue: Cue, times: tuple[float, float] | None = None) -> str:
     return quantity.title + place
 
 
+@dataclass(frozen=True)
+class Observation:
+    """What the summary needs of one stimulus. `times` says when each cue was measured, in seconds."""
+
+    index: int
+    checks: dict[Cue, Check]
+    times: dict[Cue, float]
+    side_effects: tuple[float | None, ...]
+    """The measure of each of `SIDE_EFFECTS`, or nothing if no plot shows the stimulus."""
+
+
+def observe(stimulus: Stimulus, checks: dict[Cue, Check]) -> Observation:
+    """Return a stimulus's checks, and measure its side effects if they are plotted."""
+    is_plotted = any(_plot_positions(stimulus.design, stimulus.index))
+    return Observation(
+        stimulus.index,
+        checks,
+        {cue: stimulus.time_of(cue.point) for cue in checks},
+        tuple(effect.measure(stimulus) for effect in SIDE_EFFECTS if is_plotted),
+    )
+
+
 class Summary:
-    """The checks of all stimuli, from which it makes a section of plots for each dimension."""
+    """The checks of all stimuli, from which it makes plots for each dimension that edits the sketch."""
 
     def __init__(self, design: Design, plan: Plan) -> None:
         self._design, self._plan = design, plan
@@ -96,39 +118,29 @@ class Summary:
         """For each dimension and what is plotted along it: the checks by line and step."""
         self._times: dict[Cue, tuple[float, float]] = {}
 
-    def add(self, stimulus: Stimulus, checks: dict[Cue, Check]) -> None:
-        for cue in checks:
-            times = (stimulus.time_of(cue.point), *self._times.get(cue, ()))
+    def add(self, observation: Observation) -> None:
+        checks = observation.checks
+        for cue, time in observation.times.items():
+            times = (time, *self._times.get(cue, ()))
             self._times[cue] = min(times), max(times)
-        if not (positions := list(self._plot_positions(stimulus.index))):
-            return
-        observed: dict[Cue | SideEffect, Check] = {
-            effect: Check(None, effect.measure(stimulus)) for effect in SIDE_EFFECTS
-        }
-        for axis, line, step in positions:
+        for axis, line, step in _plot_positions(self._design, observation.index):
             plotted: dict[Cue | SideEffect, Check] = {cue: checks[cue] for cue in checks if axis in cue.axes}
-            for key, check in (plotted | observed).items():
+            for effect, measured in zip(SIDE_EFFECTS, observation.side_effects, strict=True):
+                plotted[effect] = Check(None, measured)
+            for key, check in plotted.items():
                 self._points[axis, key].setdefault(line, {})[step] = check
 
     def html(self) -> str:
-        return "".join(map(self._section, range(len(self._design.dimensions))))
-
-    def _plot_positions(self, index: int) -> Iterator[tuple[int, int, int]]:
-        """Yield the axis, line and step of each plot that shows this stimulus."""
-        steps, shape = self._design.steps_of(index), self._design.shape
-        for axis, size in enumerate(shape[:-1]):
-            line = int(np.ravel_multi_index(np.delete(steps, axis), np.delete(shape, axis)))
-            if _is_sampled(line, self._design.count // size, _MAX_PLOTTED_LINES) and _is_sampled(
-                steps[axis], size, _MAX_PLOTTED_STEPS
-            ):
-                yield axis, line, steps[axis] + 1
+        return "".join(map(self._section, _plotted_axes(self._design)))
 
     def _section(self, axis: int) -> str:
         cues = [cue for cue in self._plan.cues if axis in cue.axes]
+        group = set(self._design.group_of(axis))
+        intended = {cue.quantity for cue in self._plan.cues if group.intersection(cue.axes)}
         changes = {
             effect: change
             for effect in SIDE_EFFECTS
-            if not any(cue.quantity in effect.intended_with for cue in cues)
+            if intended.isdisjoint(effect.intended_with)
             and (change := self._largest_change(axis, effect)) >= effect.noticeable
         }
         title = dimension_titles(self._design)[axis]
@@ -142,7 +154,9 @@ class Summary:
             f"{effect.title} by {format_number(change, 1)} {effect.unit}"
             for effect, change in changes.items()
         )
+        partners = listed([escape(quoted_title(self._design, each)) for each in sorted(group - {axis})])
         notes = [
+            f"This varies together with {partners}, so the plots show their joint effect." * bool(partners),
             "None of the report's measurements follows what this dimension varies, so it is not confirmed."
             * (not cues),
             f"<b>Along these steps, more changes than was asked for: {escape(unasked)}.</b>"
@@ -181,6 +195,24 @@ class Summary:
             [c.measured for _, c in line if c.measured is not None] for line in self._lines(axis, effect)
         )
         return max((max(values) - min(values) for values in lines if values), default=0.0)
+
+
+def _plotted_axes(design: Design) -> list[int]:
+    """Return the axes that change the stimulus itself. The report does not measure what is mixed with it."""
+    return [axis for axis, dimension in enumerate(design.dimensions) if dimension.edits_sketch]
+
+
+def _plot_positions(design: Design, index: int) -> Iterator[tuple[int, int, int]]:
+    """Yield the axis, line and step of each plot that shows a stimulus. A group has its leader's steps."""
+    steps, shape = design.steps_of(index), design.shape
+    places = np.unravel_index(index, shape)
+    for axis in _plotted_axes(design):
+        leader = design.leader_of(axis)
+        line = int(np.ravel_multi_index(np.delete(places, leader), np.delete(shape, leader)))
+        if _is_sampled(line, design.count // shape[leader], _MAX_PLOTTED_LINES) and _is_sampled(
+            steps[axis], shape[leader], _MAX_PLOTTED_STEPS
+        ):
+            yield axis, line, steps[axis] + 1
 
 
 def _is_sampled(index: int, count: int, max_count: int) -> bool:
