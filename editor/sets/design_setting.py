@@ -28,6 +28,8 @@ class Setting:
     is_rare: bool = False
     """Whether it is folded away until the user asks for more."""
     is_enabled: bool = True
+    is_multiline: bool = False
+    """Whether its text may have several lines."""
     heading: str = ""
     """The title of the group of settings that begins with it."""
 

@@ -2,12 +2,17 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from editor.dialogs.fields import FieldSpec, time_field
 from editor.sets.design_setting import Setting, Settings, attribute_settings, with_headings
 from synthcore.stimuli import endpoints
 from synthcore.stimuli.design import Design
-from synthcore.stimuli.experiments.experiment_settings import PROGRAMS, TASKS, Experiment
+from synthcore.stimuli.experiments.experiment_settings import PROGRAMS, TASKS, Experiment, instructions_field
+from synthcore.stimuli.experiments.trials import Task
+
+_FIRST_PRACTICE = 8
+"""The number of practice trials that an experiment gets when it is first ticked."""
 
 
 def experiment_settings(design: Design) -> Settings:
@@ -25,8 +30,21 @@ def experiment_settings(design: Design) -> Settings:
             "repetitions": FieldSpec("Repetitions", experiment.repetitions),
             "distance": FieldSpec("Steps between a pair", experiment.distance),
             "gap": time_field("Gap between sounds", experiment.gap),
+            "practice": FieldSpec(
+                "Practice trials",
+                experiment.practice,
+                tip="They come first, and use the ends of the continuum",
+            ),
+            "break_every": FieldSpec("Trials between breaks", experiment.break_every, tip="0 for no breaks"),
         },
     )
+    tip = "What listeners read first. Delete it all for the usual text, which follows the answers"
+    for name, title in TASKS.items():
+        if name in ticked:
+            spec = FieldSpec(f"{title} instructions", Task(design, name).instructions, tip=tip)
+            settings[instructions_field(name)] = Setting(
+                spec, partial(_with_instructions, name), is_multiline=True
+            )
     return with_headings(settings, praat="Programs", identification="Tasks", repetitions="Trials")
 
 
@@ -35,6 +53,13 @@ def _with_answers(design: Design, text: str) -> Design:
     plain = replace(design, answers=())
     answers = tuple(answer.strip() for answer in text.split("|")) if text.strip() else plain.choices
     return plain if answers == plain.choices else replace(design, answers=answers)
+
+
+def _with_instructions(task: str, design: Design, text: str) -> Design:
+    """Return the design with a task's instructions. The usual ones go on following the answers."""
+    is_usual = text.strip() in ("", Task(design, task).default_instructions)
+    changes: dict[str, Any] = {instructions_field(task): "" if is_usual else text}
+    return replace(design, experiment=replace(design.experiment, **changes))
 
 
 def _ticked(experiment: Experiment) -> set[str]:
@@ -52,6 +77,10 @@ def _with_tick(name: str, design: Design, on: bool) -> Design:
         ticked.add(next(iter(others)))
     programs, tasks = (tuple(each for each in names if each in ticked) for names in (PROGRAMS, TASKS))
     experiment = replace(design.experiment, programs=programs, tasks=tasks or Experiment.tasks)
+    if programs and not design.experiment.programs and not experiment.practice:
+        experiment = replace(experiment, practice=_FIRST_PRACTICE)
+    elif not programs and experiment.practice == _FIRST_PRACTICE:
+        experiment = replace(experiment, practice=0)
     pairs = replace(design, experiment=replace(experiment, programs=()))
     distance = endpoints.with_dimensions(pairs, design.dimensions).experiment.distance
     return replace(design, experiment=replace(experiment, distance=distance) if on else experiment)

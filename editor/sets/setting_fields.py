@@ -4,13 +4,14 @@ import math
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QGridLayout,
     QHBoxLayout,
     QLabel,
+    QPlainTextEdit,
     QSizePolicy,
     QToolButton,
     QVBoxLayout,
@@ -18,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from editor.sets.design_setting import Setting
-from editor.widgets import InlineEdit, bold
+from editor.widgets import InlineEdit, bold, claim_keys
 from synthcore.model.errors import SynthError
 from synthcore.model.parameters import FORMANTS
 from synthcore.stimuli.morph_method import ASPECTS
@@ -26,6 +27,7 @@ from synthcore.stimuli.morph_method import ASPECTS
 _COMMON_TRACKS = ("F0", *FORMANTS, "Av", "An")
 _COLUMNS, _COMMON_IN_A_ROW, _RARE_IN_A_ROW = 12, 6, 4
 _MOST_PRESETS_IN_A_ROW = 4
+_SHOWN_LINES = 7
 
 
 class Field(QWidget):
@@ -39,6 +41,8 @@ class Field(QWidget):
 
     has_label = True
     """Whether its label stands beside it. Otherwise it has the whole row."""
+    takes_text = False
+    """Whether what was typed stays when it is refused, or when another setting changes."""
     has_more = False
     """Whether it folds a part of itself away."""
 
@@ -59,6 +63,9 @@ class Field(QWidget):
     def show_more(self, on: bool) -> None:
         pass
 
+    def commit_typed(self) -> None:
+        """Enter what is still being typed."""
+
     def _lay_out(self, *widgets: QWidget) -> None:
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -68,15 +75,19 @@ class Field(QWidget):
         self.setFocusProxy(widgets[0])
 
 
+def _is_undo_or_redo(event: QEvent) -> bool:
+    """Whether a widget is asked for these keys. They are the document's unless text is being typed."""
+    if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+        return False
+    return event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
+
+
 class _Line(InlineEdit):
     dropped = Signal()
 
     def event(self, event: QEvent) -> bool:
-        """Leave Undo and Redo to the document, unless something is being typed."""
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            keys = QKeySequence.StandardKey
-            if not self.isModified() and (event.matches(keys.Undo) or event.matches(keys.Redo)):
-                return False
+        if _is_undo_or_redo(event) and not self.isModified():
+            return False
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -87,6 +98,8 @@ class _Line(InlineEdit):
 
 class TextField(Field):
     """A number, a text, or a pair of texts."""
+
+    takes_text = True
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -110,6 +123,70 @@ class TextField(Field):
             if text != line.text():
                 line.setText(text)
                 line.setCursorPosition(0)
+
+    def commit_typed(self) -> None:
+        for line in self.lines:
+            line.commit()
+
+
+class _TextBox(QPlainTextEdit):
+    """Enter starts a new line. Tab, Esc or a click elsewhere commits, so that no long text is lost."""
+
+    committed = Signal()
+    left = Signal()
+
+    def commit(self) -> None:
+        if self.document().isModified():
+            self.document().setModified(False)
+            self.committed.emit()
+
+    def event(self, event: QEvent) -> bool:
+        if _is_undo_or_redo(event) and not self.document().isModified():
+            return False
+        return claim_keys(event, (Qt.Key.Key_Escape,)) or super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.commit()
+            self.left.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() not in (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason):
+            self.commit()
+
+
+class MultilineField(Field):
+    """A text of several lines, under its label."""
+
+    has_label, takes_text = False, True
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        self.box = _TextBox(tabChangesFocus=True)
+        self.box.setAccessibleName(setting.spec.label)
+        self.box.setFixedHeight(round((_SHOWN_LINES + 0.8) * self.box.fontMetrics().lineSpacing()))
+        self.box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.box.committed.connect(self.entered)
+        self.box.left.connect(self.left)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 4, 0, 0)
+        layout.setSpacing(2)
+        layout.addWidget(QLabel(setting.spec.label))
+        layout.addWidget(self.box)
+        self.setFocusProxy(self.box)
+
+    def read(self) -> str:
+        return self.box.toPlainText()
+
+    def show_value(self) -> None:
+        if self.read() != self.setting.spec.value:
+            self.box.setPlainText(self.setting.spec.value)
+
+    def commit_typed(self) -> None:
+        self.box.commit()
 
 
 class _Choice(QComboBox):
@@ -249,6 +326,8 @@ def _check_box(text: str) -> QCheckBox:
 def field_for(setting: Setting) -> Field:
     if setting.presets is not None:
         return TicksField(setting)
+    if setting.is_multiline:
+        return MultilineField(setting)
     if setting.spec.choices is not None:
         return ChoiceField(setting)
     return CheckField(setting) if isinstance(setting.spec.value, bool) else TextField(setting)

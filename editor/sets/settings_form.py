@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFormLayout, QLabel, QToolButton, QVBoxLayout, QWi
 from editor.formatting import as_sentence
 from editor.icons import icon
 from editor.sets.design_setting import Settings
-from editor.sets.setting_fields import Field, TextField, field_for
+from editor.sets.setting_fields import Field, field_for
 from editor.state.document import Document
 from editor.widgets import Paragraph, bold, claim_keys
 from synthcore.model.errors import SynthError
@@ -48,7 +48,7 @@ class SettingsForm(QWidget):
     @property
     def refused_field(self) -> Field | None:
         """A field that still shows typed text which the design does not have."""
-        typed = (name for name, field in self.fields.items() if isinstance(field, TextField))
+        typed = (name for name, field in self.fields.items() if field.takes_text)
         return next((self.fields[name] for name in typed if self.refusals[name].text()), None)
 
     def show_design(self, design: Design) -> None:
@@ -64,13 +64,12 @@ class SettingsForm(QWidget):
         for name, field in self.fields.items():
             old, field.setting = field.setting, settings[name]
             field.setEnabled(field.setting.is_enabled)
-            if old.spec.value != field.setting.spec.value or not isinstance(field, TextField):
+            if old.spec.value != field.setting.spec.value or not field.takes_text:
                 self._reset(name)
 
     def commit_typed(self) -> None:
         for field in list(self.fields.values()):
-            for line in field.lines if isinstance(field, TextField) else ():
-                line.commit()
+            field.commit_typed()
 
     def drop_typed(self) -> None:
         for name in self.fields:
@@ -120,7 +119,7 @@ class SettingsForm(QWidget):
         try:
             changed = field.setting.apply(design, field.read())
         except SynthError as error:
-            if not isinstance(field, TextField):
+            if not field.takes_text:
                 field.show_value()
             self._show_refusal(name, f"{as_sentence(error)}.")
             return

@@ -142,7 +142,7 @@ def test_a_task_is_never_ticked_without_a_program_nor_a_program_without_a_task(s
 
     assert ticked_after() == []
     assert ticked_after("ax") == ["praat", "ax"]
-    assert sets.design.experiment == Experiment(programs=["praat"], tasks=["ax"])
+    assert sets.design.experiment == Experiment(programs=["praat"], tasks=["ax"], practice=8)
     assert ticked_after("jspsych", "praat") == ["jspsych", "ax"]
     assert ticked_after("jspsych") == []
     assert sets.design.experiment == Experiment()

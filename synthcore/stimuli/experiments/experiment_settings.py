@@ -1,14 +1,19 @@
 """The settings of a set's listening tasks, and of the programs that run them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from synthcore.model.errors import SynthError
 from synthcore.model.limits import validate_choice
-from synthcore.stimuli.type_validation import TypeChecked
+from synthcore.stimuli.type_validation import SINCE_VERSION_2, TypeChecked
 
 TASKS = {"identification": "Identification", "ax": "AX", "abx": "ABX"}
 PROGRAMS = {"praat": "Praat", "psychopy": "PsychoPy", "jspsych": "jsPsych"}
 """Each of these tables gives the title of every choice, by its name in a design."""
+
+
+def instructions_field(task: str) -> str:
+    """Return the name of the field of `Experiment` that holds a task's instructions."""
+    return f"{task}_instructions"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +21,8 @@ class Experiment(TypeChecked):
     """The experiment files to write.
 
     AX and ABX pair stimuli that lie `distance` steps apart on the design's main axis. `gap` is in seconds.
+    Each task begins with its instructions, for which "" gives a text that names the keys, and with `practice`
+    trials. A break follows each `break_every` trials, or never if that is 0.
     """
 
     programs: tuple[str, ...] = ()
@@ -23,6 +30,11 @@ class Experiment(TypeChecked):
     repetitions: int = 5
     distance: int = 2
     gap: float = 0.5
+    practice: int = field(default=0, metadata=SINCE_VERSION_2)
+    break_every: int = field(default=100, metadata=SINCE_VERSION_2)
+    identification_instructions: str = field(default="", metadata=SINCE_VERSION_2)
+    ax_instructions: str = field(default="", metadata=SINCE_VERSION_2)
+    abx_instructions: str = field(default="", metadata=SINCE_VERSION_2)
 
     def check(self) -> None:
         for what, chosen, choices in (("program", self.programs, PROGRAMS), ("task", self.tasks, TASKS)):
@@ -30,6 +42,10 @@ class Experiment(TypeChecked):
                 validate_choice(f"a {what}", name, choices)
         if not (1 <= self.repetitions <= 1000 and self.distance >= 1 and 0 <= self.gap <= 60):
             raise SynthError("repetitions must be 1 to 1000, the distance 1 or more, and the gap 0 to 60 s")
+        if not 0 <= self.practice <= 1000:
+            raise SynthError("there must be 0 to 1000 practice trials")
+        if not 0 <= self.break_every <= 100_000:
+            raise SynthError("there must be 1 to 100,000 trials between breaks, or 0 for no breaks")
 
     @property
     def asks_for_tasks(self) -> bool:

@@ -1,25 +1,90 @@
-"""Praat's ExperimentMFC, version 7. The file is a fixed order of fields; the words between are comments."""
+"""Praat's ExperimentMFC, version 7. The file is a fixed order of fields; the words between are comments.
+
+Praat runs the experiments that are selected one after the other. A task's practice is therefore a file of its
+own, and so are instructions that need several pages. Their names sort in the order in which they are run.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from synthcore.stimuli.experiments.trials import Task
+from synthcore.stimuli.experiments.line_breaks import width_of, wrapped
+from synthcore.stimuli.experiments.trials import MESSAGES, SILENCE_BEFORE, Task
 from synthcore.stimuli.text_output import new_text_file
 
-_SILENCE_BEFORE = 0.5
-"""This many seconds precede a trial's first sound. Praat plays them as part of the stimulus."""
-
 INSTRUCTIONS = (
-    "Praat: Open > Read from file, choose a praat-*.ExperimentMFC file, and click Run. Afterwards click "
-    f"Extract results. Reaction times are in seconds, and count from {_SILENCE_BEFORE:g} s before the start "
-    "of the trial's first sound file."
+    "Praat: Open > Read from file, and choose all the praat-*.ExperimentMFC files of one task at once. With "
+    "all of them selected, click Run: any instructions and practice come first. Afterwards select the last "
+    "one alone, click Extract results, and save those yourself, since Praat saves nothing. Reaction times "
+    "are in seconds, and count from the start of the trial's first sound file. Answers are taken also while "
+    "the sounds play."
 )
+
+_LINE_WIDTH, _PAGE_LINES = 72, 12
+"""Praat neither breaks nor shrinks its text. This much, and how to go on, fits a screen of 1280 by 720."""
+
+_START, _GO_ON = "Click to start.", "Click to go on."
+
+_SIGNS = {"\\": r"\bs", "'": r"\ap"} | {sign: f"\\{sign} " for sign in "%#_^$"}
+"""How to write what Praat would take for italics, subscripts or special characters."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Part:
+    """What differs between the files of a task. A stimulus is its name and the text that it shows."""
+
+    start: str
+    stimuli: Sequence[tuple[str, str]]
+    end: str
+    order: str
+    repetitions: int = 1
+    break_every: int = 0
+    has_sounds: bool = True
 
 
 def write(task: Task, folder: Path) -> None:
-    with new_text_file(folder / f"praat-{task.name}.ExperimentMFC") as file:
-        file.writelines(f"{line}\n" for line in _lines(task))
+    for ending, part in _parts(task):
+        with new_text_file(folder / f"praat-{task.name}{ending}.ExperimentMFC") as file:
+            file.writelines(f"{line}\n" for line in _lines(task, part))
+
+
+def _parts(task: Task) -> Iterator[tuple[str, _Part]]:
+    """Yield each file's content, with what follows the task in its name."""
+    experiment = task.design.experiment
+    first, *later = _pages(task.instructions)
+    if later:
+        stimuli = [(f"page {number}", page) for number, page in enumerate(later, 2)]
+        start = f"{first}\n\n{_GO_ON}"
+        yield (
+            "-instructions",
+            _Part(start=start, stimuli=stimuli, end=_GO_ON, order="CyclicNonRandom", has_sounds=False),
+        )
+        first = task.question
+    if practice := [(",".join(trial.stems), "") for trial in task.practice_trials()]:
+        start, end = f"{first}\n\n{MESSAGES['practice']} {_START}", f"{MESSAGES['practice_end']}\n\n{_GO_ON}"
+        yield "-practice", _Part(start=start, stimuli=practice, end=end, order="PermuteAll")
+    yield (
+        "",
+        _Part(
+            start=f"{first}\n\n{_START}",
+            stimuli=[(",".join(trial.stems), "") for trial in task.trials()],
+            end=MESSAGES["end"],
+            order="PermuteBalancedNoDoublets",
+            repetitions=experiment.repetitions,
+            break_every=experiment.break_every,
+        ),
+    )
+
+
+def _pages(text: str) -> list[str]:
+    """Return the text in pages that fit the screen. A page ends with a paragraph where it can."""
+    lines, pages = wrapped(text.strip("\n"), _LINE_WIDTH), []
+    while len(lines) > _PAGE_LINES:
+        end = next((n for n in range(_PAGE_LINES, _PAGE_LINES // 2, -1) if not lines[n]), _PAGE_LINES)
+        pages.append("\n".join(lines[:end]))
+        lines = lines[end + (not lines[end]) :]
+    return [page for page in (*pages, "\n".join(lines)) if page.strip()]
 
 
 def _quote(text: str) -> str:
@@ -27,33 +92,43 @@ def _quote(text: str) -> str:
 
 
 def _quote_for_display(text: str) -> str:
-    """Quote text, and escape what Praat would take for italics, subscripts or special characters."""
-    return _quote(re.sub(r"[\\%#_^$]", lambda sign: r"\bs" if sign[0] == "\\" else f"\\{sign[0]} ", text))
+    return _quote(re.sub(r".", lambda found: _SIGNS.get(found[0], found[0]), text))
 
 
-def _lines(task: Task) -> Iterator[str]:
-    experiment = task.design.experiment
-    yield from ('"ooTextFile"', '"ExperimentMFC 7"', "blankWhilePlaying? <no>", "stimuliAreSounds? <yes>")
-    yield from _sound_lines("stimulus", task.suffix, silences=(_SILENCE_BEFORE, experiment.gap, 0))
-    yield f"numberOfDifferentStimuli = {sum(1 for _ in task.trials())}"
-    yield from (f'    {_quote(",".join(trial.stems))} ""' for trial in task.trials())
-    yield f"numberOfReplicationsPerStimulus = {experiment.repetitions}"
-    yield from ("breakAfterEvery = 100", "randomize = <PermuteBalancedNoDoublets>")
-    yield f"startText = {_quote(f'{task.question}{chr(10) * 2}Click to start.')}"
-    yield f"runText = {_quote(task.question)}"
-    yield from ('pauseText = "Take a short break. Click to go on."', 'endText = "That was all. Thank you."')
+def _lines(task: Task, part: _Part) -> Iterator[str]:
+    yield from ('"ooTextFile"', '"ExperimentMFC 7"', "blankWhilePlaying? <no>")
+    yield f"stimuliAreSounds? <{'yes' if part.has_sounds else 'no'}>"
+    yield from _sound_lines("stimulus", task.suffix, (SILENCE_BEFORE, task.design.experiment.gap, 0))
+    yield f"numberOfDifferentStimuli = {len(part.stimuli)}"
+    for name, text in part.stimuli:
+        # A bar would end a stimulus's text, so the phonetic letter of that shape stands for it.
+        yield f"    {_quote(name)} {_quote_for_display(text.replace('|', 'ǀ'))}"
+    yield f"numberOfReplicationsPerStimulus = {part.repetitions}"
+    yield from (f"breakAfterEvery = {part.break_every}", f"randomize = <{part.order}>")
+    texts = {
+        "start": part.start,
+        "run": task.question,
+        "pause": f"{MESSAGES['rest']} {_GO_ON}",
+        "end": part.end,
+    }
+    yield from (f"{name}Text = {_quote_for_display(text)}" for name, text in texts.items())
     yield "maximumNumberOfReplays = 0"
     yield from (f'{button}Button = 0 0 0 0 "" ""' for button in ("replay", "ok", "oops"))
     yield "responsesAreSounds? <no>"
-    yield from _sound_lines("response", "", silences=(0, 0, 0))
-    yield f"numberOfDifferentResponses = {len(task.answers)}"
+    yield from _sound_lines("response", "", (0, 0, 0))
+    buttons = list(_answer_buttons(task)) if part.has_sounds else ['0.4 0.6 0.02 0.1 "Go on" 24 " " "read"']
+    yield f"numberOfDifferentResponses = {len(buttons)}"
+    yield from (f"    {button}" for button in buttons)
+    yield "numberOfGoodnessCategories = 0"
+
+
+def _answer_buttons(task: Task) -> Iterator[str]:
     width = 0.9 / len(task.answers)
-    size = max(12, min(36, round(1100 * width / max(map(len, task.answers.values())))))
+    size = max(12, min(36, round(1100 * width / max(1, *map(width_of, task.answers.values())))))
     for n, (key, answer) in enumerate(task.answers.items()):
         left = 0.05 + n * width
         box = f"{left + 0.01:.3f} {left + width - 0.01:.3f} 0.35 0.6"
-        yield f"    {box} {_quote_for_display(answer)} {size} {_quote(key)} {_quote(answer)}"
-    yield "numberOfGoodnessCategories = 0"
+        yield f"{box} {_quote_for_display(answer)} {size} {_quote(key)} {_quote(answer)}"
 
 
 def _sound_lines(kind: str, suffix: str, silences: tuple[float, float, float]) -> Iterator[str]:

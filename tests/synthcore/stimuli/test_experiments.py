@@ -131,7 +131,7 @@ def test_listeners_hear_just_what_they_would_without_a_trigger(tmp_path, channel
 
 def test_the_instructions_say_what_reaction_times_count_from(folder):
     paragraphs = (folder / "experiments.txt").read_text(encoding="utf-8").split("\n\n")
-    origins = ("0.5 s before the start", "the start of the Keyboard", "the start of the trial's last sound")
+    origins = ("the start of the trial's first sound", *["the start of the trial's last sound"] * 2)
     assert all(f"count from {origin}" in text for text, origin in zip(paragraphs, origins, strict=True))
 
 
@@ -188,7 +188,7 @@ const waits = [];
 const listener = setInterval(() => {
   const data = jsPsych.data.get().filter({ task: settings.task }).values();
   if (data.length > waits.length) waits.push(waited);
-  shown = document.querySelector("button") ? document.body.innerText : shown;
+  shown += document.querySelector("button") ? document.body.innerText : "";
   document.querySelector("button")?.click();
   waited = performance.now() - played;
   for (const type of ["keydown", "keyup"]) {
@@ -261,7 +261,7 @@ def test_the_jspsych_page_runs_to_its_end_and_times_answers_from_the_last_sounds
         listened.write_text(
             page.replace("</body>", LISTENER.replace("ADDRESS", address) + "</body>"), "utf-8"
         )
-        url = f"{address}/{listened.name}" if is_served else listened.as_uri()
+        url = (f"{address}/{listened.name}" if is_served else listened.as_uri()) + "?participant=p1"
         command, home = ["chromium", *flags, url], os.environ | {"HOME": str(tmp_path)}
         with subprocess.Popen(command, stderr=subprocess.DEVNULL, env=home) as browser:
             try:
