@@ -11,9 +11,15 @@ from synthcore.stimuli.experiments.listening_copies import COPY_ENDING
 
 MANIFEST_FILE, DESIGN_FILE, REPORT_FILE = "manifest.csv", "design.fsdesign", "report.html"
 
+SEQUENCE_ENDING, EVENTS_ENDING = "_sequence", "_sequence-events.csv"
+"""These follow the set's name in the stem of a sequence, and in the name of its list of events."""
+
+_TASK = "(identification|ax|abx)"
 _EXPERIMENT_FILES = re.compile(
-    r"(praat|psychopy|jspsych)-(identification|ax|abx)\.(ExperimentMFC|csv|html)|experiments\.txt"
+    rf"praat-{_TASK}(-practice)?\.ExperimentMFC|psychopy-{_TASK}(\.psyexp|(-practice)?\.csv)"
+    rf"|jspsych-{_TASK}\.html|experiments\.txt"
 )
+"""Each program has its own suffixes, since praat-ax.csv would be a listener's results."""
 
 
 def stage_set(folder: Path, *, overwrite: bool) -> AbstractContextManager[Path]:
@@ -36,7 +42,17 @@ def _files_of_earlier_set(folder: Path) -> set[str]:
     ends = [side + suffix for side in ("", "_left", "_right") for suffix in (".txt", ".TextGrid")]
     listed = {*sounds, *(Path(sound).stem + end for sound in sounds for end in ends)}
     listed |= {Path(sound).stem + COPY_ENDING + Path(sound).suffix for sound in sounds}
+    listed |= _sequence_files(names, sounds)
     return (names & {*listed, REPORT_FILE}) | set(filter(_EXPERIMENT_FILES.fullmatch, names))
+
+
+def _sequence_files(names: set[str], sounds: list[str]) -> set[str]:
+    """Return the file names of a sequence of these sounds. One that the user has renamed is left out."""
+    found = set()
+    for name in (name.removesuffix(EVENTS_ENDING) for name in names if name.endswith(EVENTS_ENDING)):
+        if sounds and (own := re.fullmatch(rf"{re.escape(name)}_[-\d_t]+(\.\w+)", sounds[-1])):
+            found |= {name + EVENTS_ENDING, *(name + SEQUENCE_ENDING + end for end in (own[1], ".TextGrid"))}
+    return found
 
 
 def describe_misses(folder: Path) -> str:
