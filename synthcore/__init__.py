@@ -21,6 +21,7 @@ from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions import Morph, OnsetPitch, Place, PointValue, SegmentDuration, VoiceOnsetTime
 from synthcore.stimuli.experiments.experiment_settings import Experiment
 from synthcore.stimuli.exporting import continuum, export
+from synthcore.stimuli.sequences.sequence_settings import SoundSequence
 
 __all__ = [
     "Audio",
@@ -35,6 +36,7 @@ __all__ = [
     "SegmentDuration",
     "Sketch",
     "Sound",
+    "SoundSequence",
     "SynthError",
     "SynthWarning",
     "Track",

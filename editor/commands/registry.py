@@ -202,6 +202,7 @@ VARY_MENU = Menu("&Vary", (
     Command("vary_onset_pitch", "&F0 at the Voice Onset", partial(set_commands.vary, suggest=dimension_suggestions.onset_pitch)),
     Command("vary_aspiration", "Level of the Aspiration", set_commands.vary_aspiration),
     Command("vary_place", "&Place of Articulation", partial(set_commands.vary, suggest=dimension_suggestions.place)),
+    Command("start_train", "Repeat It in a Train", set_commands.start_train, offered=lambda c: not endpoint_commands.has_set(c)),
 ))
 """What a set can vary. The toolbar and the set's panel show it too."""
 MENUS = (

@@ -14,6 +14,7 @@ from editor.dialogs.prompts import CANCEL, Role
 from editor.dialogs.track_fields import HOW_TO_TYPE, level_caution, track_fields, with_typed_tracks
 from editor.sets import dimension_suggestions, endpoint_jobs
 from editor.sets.endpoint_jobs import Result, Start
+from editor.sets.sequence_form import with_sequence_of_kind
 from editor.state.document import UNTITLED
 from editor.state.match_history import MatchHistory
 from editor.state.workspace import Workspace
@@ -163,6 +164,14 @@ def vary_voice_onset_time(context: Context) -> None:
         raise SynthError("the set has a second recording already; tick Voice onset time for it under Steps")
     else:
         towards_file(context, "Choose the Recording with the Other Voice Onset Time", (VOT,))
+
+
+def start_train(context: Context) -> None:
+    """Make a set of the single sketch, in which nothing varies, and give it a sequence."""
+    notes = _match_if_needed(context, context.workspace.working_span)
+    design = with_sequence_of_kind(_design(context), "train")
+    endpoint_commands.commit(context, "Repeat It in a Train", (design, notes))
+    context.set_panel.show_sequence()
 
 
 def reorder(context: Context, axes: list[int]) -> None:

@@ -113,6 +113,10 @@ class SetPanel(QWidget):
         self.tabs.setCurrentIndex(0)
         QTimer.singleShot(0, self, lambda: self._reveal(self.add_button))  # Once the new box has its size.
 
+    def show_sequence(self) -> None:
+        self._reveal(self.sequence)
+        QTimer.singleShot(0, self, lambda: self._reveal(self.sequence))  # Once its fields have their size.
+
     def _reveal(self, widget: QWidget) -> None:
         for page in self.tabs.findChildren(QScrollArea):
             if page.isAncestorOf(widget):

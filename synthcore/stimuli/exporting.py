@@ -26,6 +26,7 @@ from synthcore.stimuli.parallel.blas_threads import one_blas_thread
 from synthcore.stimuli.parallel.pool import Pool
 from synthcore.stimuli.report.entries import EntryMaker
 from synthcore.stimuli.report.page import Report
+from synthcore.stimuli.sequences.placement import check_sequence
 from synthcore.stimuli.sequences.writing import write_sequence
 from synthcore.stimuli.set_folder import DESIGN_FILE, MANIFEST_FILE, describe_misses, stage_set
 from synthcore.stimuli.sound_export import SoundExporter, Task
@@ -96,6 +97,7 @@ def write_set(
     _check_jobs(jobs)
     share = _share_of_sounds(design)
     with one_blas_thread():
+        check_sequence(design)
         tiers, notes = linked_recording.read_tiers(design.sketch.recording)
         for note in notes:
             logging.getLogger("synthcore").warning("%s", note)

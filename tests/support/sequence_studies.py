@@ -37,7 +37,7 @@ def vihla(events=500):
 
 
 def find_copies(long, sound):
-    """Return the samples at which a sound starts in a long one, and its sign at each, by cross-correlation."""
+    """Return where a sound starts in a long one, and its sign each time, by cross-correlation."""
     products = oaconvolve(long, sound[::-1], "valid")
     energies = np.cumsum(np.append(0, long**2))
     distances = energies[len(sound) :] - energies[: -len(sound)] - 2 * np.abs(products) + sound @ sound
