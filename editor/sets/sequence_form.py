@@ -48,15 +48,19 @@ def with_sequence_of_kind(design: Design, kind: str | None) -> Design:
 
 def _sound_settings(design: Design, sequence: SoundSequence) -> Settings:
     first, last = (code_of(design, each) for each in end_sounds(design))
-    fields = {"standards": ("Standard" if sequence.is_oddball else "Sound", sequence.standards or [first])}
+    fields = {
+        "standards": ("Standard sound" if sequence.is_oddball else "Sound", sequence.standards or [first])
+    }
     if sequence.is_oddball:
-        fields["deviants"] = "Deviants", sequence.deviants or [last]
+        fields["deviants"] = "Deviant sounds", sequence.deviants or [last]
     settings = {
         name: Setting(FieldSpec(label, ", ".join(codes), tip=_HOW_TO_NAME), partial(_with_sounds, name))
         for name, (label, codes) in fields.items()
         if design.file_count > 1 or sequence.standards
     }
-    specs = {"events": FieldSpec("Events", sequence.events, tip="How many sounds are played in all")}
+    specs = {
+        "events": FieldSpec("Number of events", sequence.events, tip="How many sounds are played in all")
+    }
     if sequence.is_oddball:
         specs |= {
             "percent": FieldSpec("Deviants (%)", 100 * sequence.deviant_share, tip="Of all events"),
