@@ -39,7 +39,7 @@ def decode(data: bytes) -> Sound:
                 raise SynthError("the audio in the sketch must be one channel of FLAC or AU")
             if file.format == "AU" and not _is_whole_au(data):
                 raise SynthError(_DAMAGED)
-            if file.frames > _MAX_SECONDS * limits.validate_rate(file.samplerate):
+            if file.frames > _MAX_SECONDS * limits.validate_sound_rate(file.samplerate):
                 raise SynthError("the audio in the sketch is past the limit of 10 minutes")
             sound = Sound(file.read(dtype="float32"), file.samplerate)
             if len(sound.samples) < file.frames:

@@ -6,6 +6,10 @@ REFERENCES = {
         "constrained technique for the synthesis of stop consonants in various vocalic contexts. "
         "Proceedings of Interspeech 2012, Portland, paper Thu.P10a.05."
     ),
+    "Byrne et al., 1994": (
+        "Byrne, D., Dillon, H., Tran, K., et al. (1994). An international comparison of long-term average "
+        "speech spectra. Journal of the Acoustical Society of America, 96(4), 2108–2120."
+    ),
     "Fant, 1995": (
         "Fant, G. (1995). The LF-model revisited. Transformations and frequency domain analysis. STL-QPSR, "
         "2–3/1995, 121–156."

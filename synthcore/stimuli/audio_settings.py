@@ -1,11 +1,11 @@
 """The settings of how a set's sounds are finished and stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from synthcore.formats.audio_writer import ENCODINGS
 from synthcore.model.errors import SynthError
 from synthcore.model.limits import validate_choice, validate_rate
-from synthcore.stimuli.type_validation import TypeChecked
+from synthcore.stimuli.type_validation import SINCE_VERSION_2, TypeChecked
 
 LEVELS = {
     "drawn": "As drawn",
@@ -28,6 +28,7 @@ class Audio(TypeChecked):
     """How the sounds are finished and stored.
 
     Times are in seconds. `level_db` is the gain or level that `level` names. `trigger` names a marker.
+    `ramp` is the length of the onset ramp, and of the offset ramp too unless `offset_ramp` gives that.
     """
 
     encoding: str = "wav16"
@@ -40,6 +41,7 @@ class Audio(TypeChecked):
     equal_length: bool = False
     channels: str = "mono"
     trigger: str | None = None
+    offset_ramp: float | None = field(default=None, metadata=SINCE_VERSION_2)
 
     def check(self) -> None:
         validate_choice("the encoding", self.encoding, ENCODINGS)
@@ -47,7 +49,17 @@ class Audio(TypeChecked):
         validate_choice("the channels", self.channels, CHANNELS)
         if self.rate is not None:
             validate_rate(self.rate)
-        if not all(0 <= time <= 60 for time in (self.ramp, self.pad_before, self.pad_after)):
+        if not all(0 <= time <= 60 for time in (*self.ramps, self.pad_before, self.pad_after)):
             raise SynthError("ramps and padding must last from 0 to 60 s")
         if abs(self.level_db) > 200:
             raise SynthError("the level must be from -200 to 200 dB")
+
+    @property
+    def ramps(self) -> tuple[float, float]:
+        """The lengths of the onset ramp and of the offset ramp."""
+        return self.ramp, self.ramp if self.offset_ramp is None else self.offset_ramp
+
+    @property
+    def equalises(self) -> bool:
+        """Whether each file gets a gain of its own, to bring it to one level."""
+        return self.level not in ("drawn", "gain")

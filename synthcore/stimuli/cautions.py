@@ -17,7 +17,7 @@ from synthcore.stimuli.design import Design
 from synthcore.stimuli.experiments.experiment_settings import PROGRAMS, TASKS
 from synthcore.stimuli.intermediate_sketches import IntermediateSketches, Steps
 from synthcore.stimuli.lost_values import find_lost_values, stimuli_to_try
-from synthcore.stimuli.mixing.description import mixing_cautions
+from synthcore.stimuli.mixing.cautions import mixing_cautions
 from synthcore.stimuli.morph_cautions import morph_cautions
 from synthcore.stimuli.report.survey import MIN_VOWEL
 from synthcore.stimuli.report.two_recordings import recorded_morphs

@@ -4,13 +4,15 @@ It holds all that the sounds need, and names other files only as its sources and
 that shares the audio of the design's own sketch is written without it.
 """
 
+import base64
 import json
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import MISSING, Field, dataclass, fields
 from pathlib import Path
 from types import UnionType
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from synthcore.formats import atomic_write, embedded_audio, fsketch, json_text, text_input
 from synthcore.formats.file_errors import errors_with_path
@@ -20,10 +22,12 @@ from synthcore.model.edits.measurement import held_link
 from synthcore.model.errors import SynthError, SynthWarning
 from synthcore.model.limits import validate_choice
 from synthcore.model.sketch import Sketch
+from synthcore.model.sound import Sound
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions import DIMENSIONS, Dimension, Morph
 from synthcore.stimuli.held_recordings import hold_one_recording
 from synthcore.stimuli.labels import with_labels_on_design
+from synthcore.stimuli.mixing.sources import RecordedChannels
 from synthcore.stimuli.morph_method import ASPECTS
 from synthcore.stimuli.type_validation import TypeChecked, field_types
 
@@ -57,11 +61,25 @@ def version_needed(design: Design) -> int:
     )
 
 
-def to_text(design: Design, folder: Path = Path()) -> str:
-    """Return the content of a design's file. Other files are named relative to `folder`, its own."""
+def _as_base64(sound: Sound) -> str:
+    return base64.b64encode(embedded_audio.encode(sound)).decode()
+
+
+def _from_base64(text: str) -> bytes:
+    try:
+        return base64.b64decode(text, validate=True)
+    except ValueError:
+        raise SynthError("a recording in the design is damaged; it must be one line of Base64") from None
+
+
+def to_text(design: Design, folder: Path = Path(), store: Callable[[Sound], str] = _as_base64) -> str:
+    """Return the content of a design's file. Other files are named relative to `folder`, its own.
+
+    `store` gives the text that stands for a channel of another sound's recording.
+    """
     design = with_labels_on_design(design)
     content = {"format": FORMAT, "version": version_needed(design)}
-    content |= _to_json_value(design, design.sketch, folder)
+    content |= _to_json_value(design, design.sketch, folder, store)
     del content["sketch"]  # It comes last, after the few lines that people read.
     content["sketch"] = json.loads(fsketch.to_text(design.sketch, folder))
     return (
@@ -76,10 +94,13 @@ def save_design(design: Design, path: Path) -> None:
     atomic_write.write_text(path, to_text(design, path.parent))
 
 
-def from_text(text: str, folder: Path) -> Design:
-    """Return the design in a JSON text, whose other files are named relative to `folder`."""
+def from_text(text: str, folder: Path, fetch: Callable[[str], bytes] = _from_base64) -> Design:
+    """Return the design in a JSON text, whose other files are named relative to `folder`.
+
+    `fetch` gives the encoded audio for a text from the `store` of `to_text`.
+    """
     content = json_text.validate_header(json_text.parse_json(text), FORMAT, VERSION, "design")
-    design: Design = _Reader(folder, _shared_audio(content)).read(Design, content, "the design")
+    design: Design = _Reader(folder, _shared_audio(content), fetch).read(Design, content, "the design")
     return design
 
 
@@ -110,7 +131,9 @@ def _written_fields(value: TypeChecked) -> list[Field[Any]]:
     return [each for each in fields(value) if not each.metadata or getattr(value, each.name) != each.default]
 
 
-def _to_json_value(value: Any, base: Sketch, folder: Path) -> Any:
+def _to_json_value(value: Any, base: Sketch, folder: Path, store: Callable[[Sound], str]) -> Any:
+    if isinstance(value, RecordedChannels):
+        return [store(sound) for sound in value.sounds]
     if isinstance(value, Sketch):
         return json.loads(fsketch.to_text(value, folder, with_audio=not hold_one_recording(base, value)))
     if isinstance(value, Path):
@@ -118,8 +141,10 @@ def _to_json_value(value: Any, base: Sketch, folder: Path) -> Any:
     if isinstance(value, TypeChecked):
         kind = {"kind": value.kind} if isinstance(value, Dimension) else {}
         names = (each.name for each in _written_fields(value))
-        return kind | {name: _to_json_value(getattr(value, name), base, folder) for name in names}
-    return [_to_json_value(item, base, folder) for item in value] if isinstance(value, tuple) else value
+        return kind | {name: _to_json_value(getattr(value, name), base, folder, store) for name in names}
+    if isinstance(value, tuple):
+        return [_to_json_value(item, base, folder, store) for item in value]
+    return value
 
 
 @dataclass(frozen=True)
@@ -128,6 +153,7 @@ class _Reader:
 
     folder: Path
     audio: bytes | None
+    fetch: Callable[[str], bytes]
 
     def read(self, hint: Any, value: Any, what: str) -> Any:
         """Return a value of the type `hint`. Error messages call it `what`."""
@@ -138,6 +164,12 @@ class _Reader:
             return absolute_path(value, self.folder, "source files")
         if Dimension in get_args(hint) and isinstance(value, list):
             return [self._read_dimension(entries) for entries in value]
+        if get_origin(hint) is tuple and isinstance(value, list):
+            return [self.read(get_args(hint)[0], item, f"each of {what}") for item in value]
+        if hint is RecordedChannels:
+            if not (isinstance(value, list) and all(isinstance(text, str) for text in value)):
+                raise SynthError(f"{what} must be a list with the audio of each channel")
+            return RecordedChannels(tuple(embedded_audio.decode(self.fetch(text)) for text in value))
         if isinstance(hint, UnionType) and value is not None:
             return self.read(get_args(hint)[0], value, what)
         if not (isinstance(hint, type) and issubclass(hint, TypeChecked)):

@@ -1,7 +1,6 @@
 """Writing a stimulus set. Several processes make the sounds, and this one gathers the results in order."""
 
 import logging
-import math
 import os
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
@@ -10,13 +9,13 @@ from numbers import Integral
 from pathlib import Path
 
 from synthcore.formats import linked_recording
-from synthcore.model.errors import ClippingError, SynthError, quoted
+from synthcore.model.errors import SynthError, quoted
 from synthcore.model.reference import Tier
 from synthcore.model.sketch import Sketch
-from synthcore.model.sound import MAX_SAMPLE, decibels
 from synthcore.stimuli import design_file, endpoints
 from synthcore.stimuli.caution_types import Caution
 from synthcore.stimuli.cautions import review
+from synthcore.stimuli.clipping import clipping_error
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions import Morph
 from synthcore.stimuli.experiments.programs import write_experiments
@@ -169,7 +168,7 @@ def _write_sounds(
                         report.add(entry)
             yield done + 1
         if clips:
-            raise _clipping_error(design, loudest, loudest_stem)
+            raise clipping_error(design, loudest, loudest_stem)
 
 
 def _slow_imports(design: Design) -> list[str]:
@@ -189,12 +188,3 @@ def _without_unheard_audio(design: Design) -> Design:
     for number, endpoint in enumerate(endpoints.endpoints(design)):
         design = endpoints.with_sketch(design, number, as_base(endpoint.sketch))
     return design
-
-
-def _clipping_error(design: Design, peak: float, stem: str) -> ClippingError:
-    audio, gain_db = design.audio, math.floor(100 * decibels(MAX_SAMPLE / peak) - 0.001) / 100
-    fitting = gain_db + (0 if audio.level == "drawn" else audio.level_db)
-    what = "one gain for the set" if audio.level in ("drawn", "gain") else "a level"
-    return ClippingError(
-        f"nothing was written, because {stem} would clip; {what} of {fitting:.2f} dB would fit", gain_db
-    )

@@ -29,43 +29,61 @@ def rms(samples: Samples) -> float:
     return float(np.sqrt(np.mean(np.square(samples, dtype=np.float64))))
 
 
+def apply_ramps(samples: Samples, ramps: tuple[float, float], rate: int) -> None:
+    """Give the samples raised-cosine ramps at their onset and offset, each of at most half their length."""
+    for edge, seconds in zip((samples, samples[::-1]), ramps, strict=True):
+        ramp = fade_in(min(round(seconds * rate), len(samples) // 2))
+        edge[: len(ramp)] *= ramp
+
+
 def render_with_ramps(sketch: Sketch, audio: Audio, rate: int, part: str | None = None) -> Samples:
-    """Render a sketch, or one part of it, and give it raised-cosine ramps of at most half its length."""
+    """Render a sketch, or one part of it, and give it the set's ramps."""
     samples = render(sketch, rate=rate, part=part).samples
-    ramp = fade_in(min(round(audio.ramp * rate), len(samples) // 2))
-    samples[: len(ramp)] *= ramp
-    samples[::-1][: len(ramp)] *= ramp
+    apply_ramps(samples, audio.ramps, rate)
     return samples
+
+
+def gain_for(samples: Samples, audio: Audio) -> float:
+    """Return the gain in dB that brings the samples to the set's level."""
+    if not audio.equalises:
+        return audio.level_db if audio.level == "gain" else 0.0
+    measured_level = float(np.abs(samples).max(initial=0)) if audio.level == "peak" else rms(samples)
+    if not measured_level:
+        raise SynthError("a silent stimulus cannot be brought to a level")
+    reference = REFERENCE_PRESSURE if audio.level == "intensity" else 1
+    return audio.level_db - decibels(measured_level / reference)
 
 
 def render_stimulus(sketch: Sketch, audio: Audio, rate: int) -> ProcessedStimulus:
     """Render a sketch with its ramps and set its level. Padding comes later, so silence does not count."""
     samples = render_with_ramps(sketch, audio, rate)
-    gain_db = audio.level_db if audio.level == "gain" else 0.0
-    if audio.level not in ("drawn", "gain"):
-        measured_level = Sound(samples, rate).peak if audio.level == "peak" else rms(samples)
-        if not measured_level:
-            raise SynthError("a silent stimulus cannot be brought to a level")
-        gain_db = audio.level_db - decibels(
-            measured_level / (REFERENCE_PRESSURE if audio.level == "intensity" else 1)
-        )
+    gain_db = gain_for(samples, audio)
     return ProcessedStimulus(sketch, Sound(samples * np.float32(10 ** (gain_db / 20)), rate), gain_db)
 
 
-def assemble_channels(sources: list[ProcessedStimulus], audio: Audio, min_duration: float) -> Samples:
+def in_their_ears(sources: list[ProcessedStimulus], audio: Audio) -> Samples:
+    """Return a stimulus or a dichotic pair in the shape (frames, channels)."""
+    length = max(len(source.sound.samples) for source in sources)
+    frames = np.zeros((length, 1 if audio.channels == "mono" else 2), dtype=np.float32)
+    for channel, source in enumerate(sources, first_channel(audio)):
+        frames[: len(source.sound.samples), channel] = source.sound.samples
+    return frames
+
+
+def padded(
+    heard: Samples, audio: Audio, min_duration: float, stimulus: ProcessedStimulus, onset: int
+) -> Samples:
     """Return a file's samples in the shape (frames, channels), padded to at least `min_duration` seconds.
 
-    A trigger is the last channel, and follows the first source's marker.
+    A trigger is the last channel. It follows the marker of the stimulus, which starts at the frame `onset`.
     """
-    rate = sources[0].sound.rate
+    rate, channels = stimulus.sound.rate, heard.shape[1]
     before, after = round(audio.pad_before * rate), round(audio.pad_after * rate)
-    length = max(round(min_duration * rate), *(len(source.sound.samples) for source in sources))
-    channels = 1 if audio.channels == "mono" else 2
+    length = max(round(min_duration * rate), len(heard))
     frames = np.zeros((before + length + after, channels + (audio.trigger is not None)), dtype=np.float32)
-    for channel, source in enumerate(sources, first_channel(audio)):
-        frames[before:, channel][: len(source.sound.samples)] = source.sound.samples
+    frames[before : before + len(heard), :channels] = heard
     if audio.trigger is not None:
-        at = min(before + round(trigger_time(sources[0].sketch, audio.trigger) * rate), len(frames) - 1)
+        at = min(before + onset + round(trigger_time(stimulus.sketch, audio.trigger) * rate), len(frames) - 1)
         frames[at : at + round(TRIGGER_DURATION * rate), -1] = TRIGGER_LEVEL
     return frames
 

@@ -16,6 +16,7 @@ from synthcore.model.track import Track
 from synthcore.stimuli import postprocessing
 from synthcore.stimuli.correspondence import corresponding_times
 from synthcore.stimuli.design import Design
+from synthcore.stimuli.mixing.part_labels import parts_columns, parts_tier
 from synthcore.stimuli.sound_file import SoundFile, WrittenStimulus
 from synthcore.stimuli.text_output import escape_formula, format_number, new_text_file
 
@@ -35,22 +36,26 @@ def write_stimulus_files(
     name = stem + audio_writer.suffix_of(audio.encoding)
     (folder / name).write_bytes(data)
     row = {"file": name, "duration_ms": format_number(1000 * len(frames) / design.rate, 3)}
+    padding, mixture = round(audio.pad_before * design.rate), sound.mixture
+    onset = (padding + mixture.parts[0].start) / design.rate if mixture else audio.pad_before
     for ear, (index, source) in enumerate(zip(indices, sources, strict=True)):
         side = _EARS[ear] if len(indices) > 1 else ""
         _write_table_and_textgrid(
             source.sketch,
             _labels_of(source.sketch, design.sketch, tiers),
             folder / "_".join(filter(None, (stem, side))),
-            audio.pad_before,
+            onset,
             len(frames) / design.rate,
+            [parts_tier(mixture, padding, design.rate)] if mixture else [],
         )
-        start = round(audio.pad_before * design.rate)
-        own = written[start : start + len(source.sound.samples), postprocessing.first_channel(audio) + ear]
+        own = source.sound.samples
+        if not mixture:
+            own = written[padding : padding + len(own), postprocessing.first_channel(audio) + ear]
         columns = _manifest_columns(design, index, source, own)
+        if mixture:
+            columns |= parts_columns(mixture, written, padding, design.rate)
         if measure:
-            columns |= measure(
-                WrittenStimulus(name, side, index, source, Sound(own, design.rate), audio.pad_before)
-            )
+            columns |= measure(WrittenStimulus(name, side, index, source, Sound(own, design.rate), onset))
         row |= {"_".join(filter(None, (side, key))): value for key, value in columns.items()}
     return row | {"sha256": hashlib.sha256(data).hexdigest()}
 
@@ -67,7 +72,7 @@ def _labels_of(stimulus: Sketch, base: Sketch, tiers: Sequence[Tier]) -> Sequenc
 
 
 def _write_table_and_textgrid(
-    sketch: Sketch, tiers: Sequence[Tier], stem: Path, offset: float, duration: float
+    sketch: Sketch, tiers: Sequence[Tier], stem: Path, offset: float, duration: float, parts: list[Tier]
 ) -> None:
     """Write the sketch as drawn to a table, and its markers and labels to a TextGrid in the file's time."""
     markers = tuple(Marker(min(marker.time + offset, duration), marker.name) for marker in sketch.markers)
@@ -79,7 +84,7 @@ def _write_table_and_textgrid(
         )
         for tier in tiers
     ]
-    grid = praat.text_grid(markers, duration, labels)
+    grid = praat.text_grid(markers, duration, labels + parts)
     for suffix, text in ((".txt", table.to_text(sketch)), (".TextGrid", grid)):
         with new_text_file(stem.with_name(stem.name + suffix)) as file:
             file.write(text)
@@ -90,8 +95,10 @@ def _manifest_columns(
 ) -> dict[str, str]:
     *steps, token = design.steps_of(index)
     columns = {"label": escape_formula(design.label_of(index))}
-    for (column, value), step in zip(design.values_of(index).items(), steps, strict=True):
-        columns |= {f"{column}_step": str(step + 1), column: format_number(value, 6)}
+    for column, dimension, step in zip(design.columns, design.dimensions, steps, strict=True):
+        columns |= {f"{column}_step": str(step + 1), column: format_number(dimension.value(step), 6)}
+        if step_name := dimension.step_name(step):
+            columns[f"{column}_name"] = escape_formula(step_name)
     levels = {"peak_db": Sound(written, design.rate).peak, "rms_db": postprocessing.rms(written)}
     columns |= {
         "token": str(token + 1),
