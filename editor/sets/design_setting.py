@@ -30,6 +30,8 @@ class Setting:
     is_enabled: bool = True
     is_multiline: bool = False
     """Whether its text may have several lines."""
+    is_readout: bool = False
+    """Whether it only shows a text that follows from the other settings."""
     heading: str = ""
     """The title of the group of settings that begins with it."""
 

@@ -16,7 +16,6 @@ from synthcore.stimuli.sequences.sound_choice import chosen_sounds, code_of, end
 _KINDS = {None: "None", "oddball": "Oddball", "train": "Train"}
 _PAUSES = {"oddball": 0.5, "train": 0.05}
 """The seconds of silence between sounds that each kind starts with, at least."""
-_RARE = ("jitter", "seed")
 _HOW_TO_NAME = "The number with which its file's name ends. Part several by commas; they come equally often"
 
 
@@ -86,11 +85,10 @@ def _timing_settings(design: Design, sequence: SoundSequence) -> Settings:
         "jitter": time_field("Jitter ±", sequence.jitter, "Each interval is longer or shorter by up to this"),
         "seed": FieldSpec("Seed", sequence.seed, tip="Another number gives another order and jitter"),
     }
-    is_fixed = {"length": True, "triggers": design.audio.trigger is not None}
-    return {
-        name: replace(setting, is_rare=name in _RARE, is_enabled=not is_fixed.get(name))
-        for name, setting in attribute_settings(_with_changes, specs).items()
-    }
+    settings = attribute_settings(_with_changes, specs)
+    settings["triggers"] = replace(settings["triggers"], is_enabled=design.audio.trigger is None)
+    settings["length"] = replace(settings["length"], is_readout=True)
+    return settings | {name: replace(settings[name], is_rare=True) for name in ("jitter", "seed")}
 
 
 def _length(sequence: SoundSequence) -> str:

@@ -189,6 +189,16 @@ class MultilineField(Field):
         self.box.commit()
 
 
+class ReadoutField(Field):
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        self.label = bold(QLabel())
+        self._lay_out(self.label)
+
+    def show_value(self) -> None:
+        self.label.setText(self.setting.spec.text)
+
+
 class _Choice(QComboBox):
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Let the wheel scroll the panel, and never change a setting on its way."""
@@ -326,6 +336,8 @@ def _check_box(text: str) -> QCheckBox:
 def field_for(setting: Setting) -> Field:
     if setting.presets is not None:
         return TicksField(setting)
+    if setting.is_readout:
+        return ReadoutField(setting)
     if setting.is_multiline:
         return MultilineField(setting)
     if setting.spec.choices is not None:

@@ -16,8 +16,8 @@ SEQUENCE_ENDING, EVENTS_ENDING = "_sequence", "_sequence-events.csv"
 
 _TASK = "(identification|ax|abx)"
 _EXPERIMENT_FILES = re.compile(
-    rf"praat-{_TASK}(-practice)?\.ExperimentMFC|psychopy-{_TASK}(\.psyexp|(-practice)?\.csv)"
-    rf"|jspsych-{_TASK}\.html|experiments\.txt"
+    rf"praat-{_TASK}(-practice|-instructions)?\.ExperimentMFC"
+    rf"|psychopy-{_TASK}(\.psyexp|(-practice)?\.csv)|jspsych-{_TASK}\.html|experiments\.txt"
 )
 """Each program has its own suffixes, since praat-ax.csv would be a listener's results."""
 

@@ -24,7 +24,7 @@ def test_a_single_sketch_becomes_a_train_at_a_typed_rate(ui, sets, tmp_path):
     sets.enter("sequence", events=4, per_second=1.6)
     sets.tick("sequence", "alternating")
     assert sets.design.sequence == SoundSequence(events=4, per_second=1.6, alternating=True)
-    assert (shown(sets, "interval"), shown(sets, "length")) == ("625", "2.5 s")
+    assert (shown(sets, "interval"), sets.form("sequence").fields["length"].label.text()) == ("625", "2.5 s")
     choose(sets, "Oddball")
     assert "needs two sounds" in sets.form("sequence").refusals["kind"].text()
     sets.export(tmp_path / "train")

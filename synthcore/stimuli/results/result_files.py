@@ -131,23 +131,32 @@ def _results(runs: list[Run], comparison: SetComparison, source: Path | None) ->
     return Results(comparison.design, tuple(responses), tuple(notes))
 
 
-def _full_length(run: Run, comparison: SetComparison) -> int:
-    task = comparison.task_of(run, run.trials[0])
-    return sum(1 for _ in task.trials()) * comparison.design.experiment.repetitions
-
-
 def _split_by_length(run: Run, comparison: SetComparison) -> list[Run]:
-    """Part the listeners in a Praat table whose results were not renamed, and so have one subject."""
-    if not (run.is_from_praat and run.listener.startswith(_PRAAT_NAME) and run.trials[0].line):
+    """Part the results that have one subject in a Praat table.
+
+    They are several listeners' if they were not renamed, or one listener's practice and experiment.
+    """
+    if not (run.is_from_praat and run.trials[0].line):
         return [run]
-    length = _full_length(run, comparison)
-    if not length or len(run.trials) % length:
+    length = comparison.full_length(run)
+    if 0 < length < len(run.trials):
+        parts = [replace(run, trials=own) for own in (run.trials[:-length], run.trials[-length:])]
+        if comparison.has_the_practice_trials(parts[0]) and len(run.trials) % length:
+            return parts
+    if not (length and run.listener.startswith(_PRAAT_NAME)) or len(run.trials) % length:
         return [run]
     return [replace(run, trials=run.trials[at : at + length]) for at in range(0, len(run.trials), length)]
 
 
 def _is_praat_practice(run: Run, comparison: SetComparison) -> bool:
-    return run.is_from_praat and "practice" in (run.listener or run.path.stem).lower()
+    """Praat's practice and its pages of instructions are experiments of their own."""
+    if not run.is_from_praat:
+        return False
+    name = (run.listener or run.path.stem).lower()
+    if name.endswith(("-practice", "-instructions")):
+        return True
+    is_whole = len(run.trials) == comparison.full_length(run) and not comparison.unplayed_sounds(run)
+    return not is_whole and ("practice" in name or comparison.has_the_practice_trials(run))
 
 
 def _without_repeats(runs: list[Run], comparison: SetComparison) -> tuple[list[Run], list[Run]]:

@@ -120,15 +120,16 @@ def _files_of(cells: dict[str, str]) -> tuple[str, ...]:
 
 def _is_practice(cells: dict[str, str]) -> bool:
     """Our experiments have a column for it. In a user's own, the loop or the keyboard has such a name."""
-    if "practice" in cells:
-        return re.fullmatch(r"(?i)1([.,]0+)?|true|yes", cells["practice"]) is not None
-    return any(cell and re.match(r".*prac.*\.(keys|thisn)$", heading) for heading, cell in cells.items())
+    if re.fullmatch(r"(?i)1([.,]0+)?|true|yes", cells.get("practice", "")):
+        return True
+    filled = (heading for heading, cell in cells.items() if cell)
+    return "answer" not in cells and any(re.search(r"prac.*\.(keys|thisn)$", heading) for heading in filled)
 
 
 def _trial(line: int, cells: dict[str, str], key_columns: list[str]) -> LoggedTrial:
     files = _files_of(cells)
     if "answer" in cells:
-        time = cells.get("rt") or next((cell for name, cell in cells.items() if name.endswith(".rt")), "")
+        time = cells.get("rt") or cells.get("rt_s", "")
         return LoggedTrial(line, files, cells["answer"], time, cells=cells)
     column = next((name for name in key_columns if cells.get(name)), "")
     key, time = _first_key(cells.get(column, "")), cells.get(column.removesuffix("keys") + "rt", "")

@@ -8,7 +8,7 @@ from functools import cached_property
 from synthcore.model.errors import FileError, listed, quoted
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.experiments.listening_copies import COPY_ENDING
-from synthcore.stimuli.experiments.trials import Task
+from synthcore.stimuli.experiments.trials import Task, Trial
 from synthcore.stimuli.pilot.responses import Response
 from synthcore.stimuli.results.runs import LoggedTrial, Run
 
@@ -30,6 +30,7 @@ class SetComparison:
     def __init__(self, design: Design) -> None:
         self.design = design
         self._spellings: dict[str, dict[str, str]] = {}
+        self._trials: dict[str, list[Trial]] = {}
 
     @cached_property
     def _sources(self) -> dict[str, tuple[int, ...]]:
@@ -61,8 +62,23 @@ class SetComparison:
     def unplayed_sounds(self, run: Run) -> list[str]:
         """Return the names of the sounds that the run's task has, and the run has not."""
         played = {_stem_of(name) for trial in run.trials for name in trial.files}
-        stems = (stem for trial in self.task_of(run, run.trials[0]).trials() for stem in trial.stems)
+        stems = (stem for trial in self._trials_of(run) for stem in trial.stems)
         return [stem for stem in dict.fromkeys(stems) if stem.lower() not in played]
+
+    def full_length(self, run: Run) -> int:
+        """Return the number of trials in the whole experiment on the run's task."""
+        return len(self._trials_of(run)) * self.design.experiment.repetitions
+
+    def has_the_practice_trials(self, run: Run) -> bool:
+        practice = self.task_of(run, run.trials[0]).practice_trials()
+        wanted = sorted([stem.lower() for stem in trial.stems] for trial in practice)
+        return wanted == sorted(list(map(_stem_of, trial.files)) for trial in run.trials)
+
+    def _trials_of(self, run: Run) -> list[Trial]:
+        task = self.task_of(run, run.trials[0])
+        if task.name not in self._trials:
+            self._trials[task.name] = list(task.trials())
+        return self._trials[task.name]
 
     def _source_of(self, name: str, run: Run, trial: LoggedTrial) -> tuple[int, ...]:
         if (source := self._sources.get(_stem_of(name))) is None:

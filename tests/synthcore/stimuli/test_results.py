@@ -212,6 +212,19 @@ def test_practice_is_dropped_and_an_escaped_answer_is_itself(tmp_path):
     ]
 
 
+@pytest.mark.parametrize("name", ["anna", "warm-up", "praat-identification-practice"])
+def test_praats_practice_is_known_by_its_trials_whatever_it_is_called(tmp_path, name):
+    rows = [
+        [name, "s_3", "ʃa"],
+        [name, "s_1", "sä"],
+        *(["anna", f"s_{n}", text] for n, text in ANSWERS["anna"]),
+    ]
+    design = replace(DESIGN, experiment=Experiment(repetitions=1, practice=2))
+    results = read_text(tmp_path, as_csv([["subject", "stimulus", "response"], *rows]), design)
+    assert results.responses == expected("anna")
+    assert results.notes[0] == f"practice was left out: {name} in anna.csv"
+
+
 def test_a_dichotic_file_gives_both_its_stimuli(tmp_path):
     design = replace(DESIGN, audio=Audio(channels="dichotic"))
     assert read_text(tmp_path, "sounds,answer\ns_3-1.wav,sä\n", design).responses[0].sounds == ((2, 0),)

@@ -177,6 +177,7 @@ def test_unequal_counts_are_told_and_the_methods_give_them():
 def test_a_second_export_removes_the_sequence_and_the_experiments_and_keeps_results(tmp_path):
     export(with_sequence(replace(PLAIN, audio=Audio(encoding="flac16"))), tmp_path)
     ours = ["psychopy-ax.psyexp", "psychopy-ax-practice.csv", "praat-abx-practice.ExperimentMFC"]
+    ours += ["praat-ax-instructions.ExperimentMFC"]
     theirs = [
         "praat-ax.csv",
         "jspsych-ax.csv",
