@@ -143,9 +143,11 @@ def _split_by_length(run: Run, comparison: SetComparison) -> list[Run]:
         parts = [replace(run, trials=own) for own in (run.trials[:-length], run.trials[-length:])]
         if comparison.has_the_practice_trials(parts[0]) and len(run.trials) % length:
             return parts
-    if not (length and run.listener.startswith(_PRAAT_NAME)) or len(run.trials) % length:
+    if not length or len(run.trials) % length:
         return [run]
-    return [replace(run, trials=run.trials[at : at + length]) for at in range(0, len(run.trials), length)]
+    parts = [replace(run, trials=run.trials[at : at + length]) for at in range(0, len(run.trials), length)]
+    is_sorted = any(map(comparison.unplayed_sounds, parts))
+    return [run] if is_sorted else parts
 
 
 def _is_praat_practice(run: Run, comparison: SetComparison) -> bool:

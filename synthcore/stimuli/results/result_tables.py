@@ -6,8 +6,8 @@ They may have been through a spreadsheet, which changes separators, quotes and n
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
-from itertools import groupby
 from pathlib import Path
 
 from synthcore.model.errors import FileError
@@ -28,17 +28,15 @@ def runs_in_table(text: str, path: Path) -> list[Run] | None:
     rows = _rows(text, path)
     if rows is None:
         return None
-    if rows and _is_praat_header(list(rows[0][1])):
-        return [
-            Run(path, subject, tuple(_praat_trial(*row) for row in own), is_from_praat=True)
-            for subject, own in groupby((row for row in rows if row[1].get("stimulus")), _listener_of)
-        ]
-    by_listener: dict[str, list[LoggedTrial]] = {}
-    trial_rows = [row for row in rows if _files_of(row[1]) and not _is_practice(row[1])]
-    key_columns = _answering_columns(trial_rows)
-    for row in trial_rows:
-        by_listener.setdefault(_listener_of(row), []).append(_trial(*row, key_columns))
-    return [Run(path, listener, tuple(trials)) for listener, trials in by_listener.items()]
+    if is_from_praat := bool(rows) and _is_praat_header(list(rows[0][1])):
+        rows = [row for row in rows if row[1].get("stimulus")]
+    else:
+        rows = [row for row in rows if _files_of(row[1]) and not _is_practice(row[1])]
+    key_columns, by_listener = _answering_columns(rows), dict[str, list[LoggedTrial]]()
+    for row in rows:
+        trial = _praat_trial(*row) if is_from_praat else _trial(*row, key_columns)
+        by_listener.setdefault(_listener_of(row), []).append(trial)
+    return [Run(path, listener, tuple(trials), is_from_praat) for listener, trials in by_listener.items()]
 
 
 def _rows(text: str, path: Path) -> list[Row] | None:
@@ -103,7 +101,8 @@ def _is_praat_header(headings: list[str]) -> bool:
 
 
 def _listener_of(row: Row) -> str:
-    return next(filter(None, map(row[1].get, _LISTENER_COLUMNS)), "").removeprefix("'")
+    name = next(filter(None, map(row[1].get, _LISTENER_COLUMNS)), "")
+    return unicodedata.normalize("NFC", name.removeprefix("'"))
 
 
 def _praat_trial(line: int, cells: dict[str, str]) -> LoggedTrial:

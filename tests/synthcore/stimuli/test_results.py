@@ -170,6 +170,15 @@ def test_praat_joins_the_sounds_of_a_trial_by_commas(from_praat):
     )
 
 
+@pytest.mark.parametrize("name", ["commas.csv", "unnamed.csv"])
+def test_praats_table_keeps_its_answers_when_it_is_sorted_by_stimulus(from_praat, name):
+    header, *rows = csv.reader((from_praat / name).read_text("utf-16").splitlines())
+    results = read_text(from_praat, as_csv([header, *sorted(rows, key=lambda row: row[1])]))
+    given = sorted((each.sounds, each.answer) for each in expected("anna", "ben"))
+    assert sorted((each.sounds, each.answer) for each in results.responses) == given
+    assert results.notes == ("1 trial has no answer",)
+
+
 def test_an_answer_in_praats_tabs_may_start_with_a_quotation_mark(tmp_path):
     text = 'subject\tstimulus\tresponse\na\ts_1\t"ba\na\ts_2\t?\na\ts_3\t"ba\n'
     results = read_text(tmp_path, text, replace(DESIGN, labels=('"ba', "pa")))
