@@ -94,6 +94,12 @@ class SetDriver:
         for name in names:
             self.click(self.form(which).fields[name].box)
 
+    def choose(self, which, name, title):
+        box = self.form(which).fields[name].box
+        box.setCurrentIndex(box.findText(title))
+        assert box.currentText() == title
+        box.activated.emit(box.currentIndex())
+
     def vary(self, command, *files, **texts):
         """Run a command that adds a dimension, and fill that in."""
         self._user.files += files

@@ -3,17 +3,66 @@
 docs/published-stimuli.md says which values are the authors' and which are ours.
 """
 
+
 from synthcore import Audio, Design, Morph, PointValue, Sketch, Track
 from synthcore.formats.shipped_files import example_path
 from synthcore.stimuli.design_file import save_design
 
 
+RA_LA_F3_ONSETS = (1609, 1756, 1885, 2013, 2150, 2292, 2428, 2557, 2688, 2827)
+FRICATIVES = (
+    {"F1": 2900, "F2": 5900, "F3": 9000, "aF1": 0.4, "aF2": 0.4, "aF3": 0.2, "Bn1": 400, "Bn2": 600, "Bn3": 800, "Skirt": 48},
+    {"F1": 6100, "F2": 8100, "F3": 10800, "aF1": 0.1, "aF2": 0.4, "aF3": 0.4},
+)
+"""All values of /ʃ/, and those in which /s/ differs."""
+
+
+def as_tracks(values):
+    return {name: value if isinstance(value, Track) else Track([0], [value]) for name, value in values.items()}
+
+
 def klatt_sketch(duration, rise, fall, **values):
-    tracks = {
-        name: value if isinstance(value, Track) else Track([0], [value]) for name, value in values.items()
-    }
+    tracks = as_tracks(values)
     tracks["Av"] = Track([0, rise, duration - fall, duration], [0, 16_000, 16_000, 0])
     return Sketch(duration, tracks, voice="klatt", noise="klatt")
+
+
+def liberman():
+    voicing = Track([0, 0.002, 0.28, 0.3], [0, 16_000, 16_000, 0])
+    formants = {"F1": Track([0, 0.05], [180, 360]), "F2": Track([0, 0.05], [1320, 2160])}
+    tracks = as_tracks({"Av": voicing, "F0": 120, **formants, **{f"aF{n}": 0 for n in (0, 3, 4, 5)}})
+    syllable = Sketch(0.3, tracks, amplitudes="natural")
+    steps = PointValue(14, 1320, 2880, "F2", (0,))
+    return Design(syllable, (steps,), name="liberman", labels=("be", "de", "ge"), audio=Audio(ramp=0))
+
+
+def ra_la():
+    def syllable(start):
+        return klatt_sketch(
+            0.35,
+            0.02,
+            0.04,
+            F0=Track([0, 0.35], [125, 135]),
+            F1=Track([0, start, 0.18], [350, 350, 790]),
+            F2=1190,
+            F3=Track([0, 0.11, 0.18], [1609, 1609, 2640]),
+            **{"B2": 105, "B5": 1000, "Open": 80, "Tilt": 8},
+        )
+
+    steps = (
+        Morph(10, syllable(0.155), ("F1",), labels=("ra", "la")),
+        PointValue(10, 1609, 2827, "F3", (0, 1), values=RA_LA_F3_ONSETS, covaries=True),
+    )
+    return Design(syllable(0.11), steps, name="ra-la", audio=Audio(ramp=0))
+
+
+def fricatives():
+    level = Track([0, 0.1, 0.14, 0.18], [0, 8000, 8000, 0])
+    tracks = as_tracks({"Av": 0, "An": level, "aF4": 0, "aF5": 0, **FRICATIVES[0]})
+    first = Sketch(0.18, tracks, noise="klatt")
+    last = first.with_tracks(**as_tracks(FRICATIVES[1]))
+    steps = Morph(7, last, tuple(FRICATIVES[1]), "log", labels=("ʃ", "s"), level_scale="db")
+    return Design(first, (steps,), name="sh-s")
 
 
 def bidelman():
@@ -75,6 +124,9 @@ def klatt_klatt(name, track, steps, first, last):
 
 
 STUDIES = {
+    "study-liberman.fsdesign": liberman,
+    "study-ra-la.fsdesign": ra_la,
+    "study-sh-s.fsdesign": fricatives,
     "study-bidelman.fsdesign": bidelman,
     "study-tomaru-arai.fsdesign": tomaru_arai,
     "study-hawkins-stevens.fsdesign": hawkins_stevens,
