@@ -18,12 +18,22 @@ from synthcore.model.sound import Sound
 from synthcore.model.track import Track
 from synthcore.stimuli.audio_settings import Audio
 from synthcore.stimuli.design import Design
-from synthcore.stimuli.dimensions import Morph, OnsetPitch, Place, PointValue, SegmentDuration, VoiceOnsetTime
+from synthcore.stimuli.dimensions import (
+    AspirationLevel,
+    Morph,
+    OnsetPitch,
+    Place,
+    PointValue,
+    SegmentDuration,
+    TrackStretch,
+    VoiceOnsetTime,
+)
 from synthcore.stimuli.experiments.experiment_settings import Experiment
 from synthcore.stimuli.exporting import continuum, export
 from synthcore.stimuli.sequences.sequence_settings import SoundSequence
 
 __all__ = [
+    "AspirationLevel",
     "Audio",
     "ClippingError",
     "Design",
@@ -40,6 +50,7 @@ __all__ = [
     "SynthError",
     "SynthWarning",
     "Track",
+    "TrackStretch",
     "VoiceOnsetTime",
     "continuum",
     "export",

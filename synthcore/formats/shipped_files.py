@@ -19,9 +19,12 @@ EXAMPLES = {
 """The file name of each example, by its title in the menu."""
 
 GALLERY = {
-    "Published Stimulus Sets (Klatt Voice)": {
+    "Published Stimulus Sets": {
+        "Two formants, /be/ to /ge/ (Liberman et al., 1957)": "study-liberman.fsdesign",
         "/u/ to /a/ (Bidelman et al., 2013)": "study-bidelman.fsdesign",
         "/ba/ to /da/ (Tomaru and Arai, 2016)": "study-tomaru-arai.fsdesign",
+        "/ra/ to /la/ (Tomaru and Arai)": "study-ra-la.fsdesign",
+        "/ʃ/ to /s/ (after Winn)": "study-sh-s.fsdesign",
         "Oral to nasal /e/ (Hawkins and Stevens, 1985)": "study-hawkins-stevens.fsdesign",
         "Breathiness by H1 (Klatt and Klatt, 1990)": "study-klatt-h1.fsdesign",
         "Breathiness by tilt (Klatt and Klatt, 1990)": "study-klatt-tilt.fsdesign",

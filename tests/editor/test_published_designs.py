@@ -4,11 +4,9 @@ docs/published-stimuli.md says which values are the authors' and which are ours.
 """
 
 import numpy as np
-import parselmouth
 import pytest
 from PySide6.QtCore import Qt
 
-from synthcore import Sound
 from synthcore.formats.shipped_files import example_path
 from synthcore.stimuli.design_file import load_design
 from synthcore.stimuli.sound_file import make_sound_file
@@ -59,8 +57,9 @@ def assert_is_the_example(sounds, name):
 
 
 def test_liberman(ui, sets, tmp_path):
-    muted = {f"aF{n}": 0 for n in (0, 3, 4, 5)}
-    start(ui, 300, F0=120, F1="180 at 0, 360 at 50", F2="1320 at 0, 2160 at 50", Av=ramped(300, 2, 20), **muted)
+    amplitudes = {f"aF{n}": 0 for n in (0, 3, 4, 5)} | {"aF1": 0.3, "aF2": 0.15}
+    formants = {"F1": "180 at 0, 360 at 50", "F2": "1320 at 0, 2160 at 50"}
+    start(ui, 300, "natural_amplitudes", F0=120, Av=ramped(300, 2, 20), **formants, **amplitudes)
     vary_points(sets, "F2", [0], steps=14, first=1320, last=2880)
     sets.enter("sound", ramp=0)
     assert_is_the_example(exported(sets, tmp_path), "liberman")
@@ -110,7 +109,9 @@ def test_klatt_and_klatt(ui, sets, tmp_path):
         sets.vary("vary_points", values=values)
     sounds = np.reshape(exported(sets, tmp_path), (3, 3, 3))
     plain = harmonics_db(sounds[0, 0, 0], 190)
-    assert [(harmonics_db(sound, 190) - plain)[0] for sound in sounds[1:, 0, 0]] == pytest.approx([6, 10], abs=0.2)
+    assert [(harmonics_db(sound, 190) - plain)[0] for sound in sounds[1:, 0, 0]] == pytest.approx(
+        [6, 10], abs=0.2
+    )
     tilts = [(harmonics_db(sound, 190) - plain)[15] for sound in sounds[0, 1:, 0]]
     assert tilts == pytest.approx([-15, -25], abs=0.5)
     ratios = [continua.in_praat(sound).to_harmonicity().values[0, 5:-5].mean() for sound in sounds[0, 0, 1:]]
@@ -136,7 +137,7 @@ def test_winns_deer_to_tier(ui, sets, user, tmp_path):
     user.files.append([SHARED / "syllables" / f"DT_{word}.wav" for word in ("Deer", "Tier")])
     ui.command("new_set")
     ui.activate()
-    sets.click(sets.form(0).fields["tracks"].presets["VOT"])
+    sets.click(sets.form(0).fields["tracks"].presets["Voice Onset"])
     sets.enter(0, onset_times="10 to 70")
     plain = exported(sets, tmp_path / "plain")
     sets.vary("vary_onset_pitch", span=75)
@@ -149,13 +150,16 @@ def test_winns_deer_to_tier(ui, sets, user, tmp_path):
     bursts = np.array([continua.marker_time(sets.design.stimulus(n), "burst") for n in range(7)])
     onsets = bursts + np.linspace(0.01, 0.07, 7)
     pulses = np.array([continua.first_pulse_by_praat(sound) for sound in sounds])
-    print(1000*(pulses - bursts))
+    assert pulses[1:] == pytest.approx(
+        onsets[1:], abs=0.0015
+    )  # In step 1, Praat takes the burst for a pulse.
     after = np.array([0.02, 0.04, 0.06, 0.1])
     for step, (sound, other, burst, onset) in enumerate(zip(sounds, plain, bursts, onsets, strict=True)):
         rise = pitch_of(sound, onset + after) - pitch_of(other, onset + after)
-        print(rise.round(1), ((-5 + 7.5 * step) * (1 - after / 0.075).clip(0)).round(1))
+        assert rise == pytest.approx((-5 + 7.5 * step) * (1 - after / 0.075).clip(0), abs=3)
         part = slice(round(burst * sound.rate), round((onset - 0.002) * sound.rate))
-        print(20 * np.log10(sound.samples[part].std() / other.samples[part].std()))
+        gain = sound.samples[part].std() / other.samples[part].std()
+        assert 20 * np.log10(gain) == pytest.approx(step - 6, abs=0.15)
 
 
 @with_shared_data
@@ -166,7 +170,9 @@ def test_mandarin_tones(ui, sets, user, tmp_path):
     ui.settle()
     ui.select_time(150, 700)
     ui.command("towards_copy")
-    for endpoint, contour in enumerate(("245 at 60, 225 at 220, 320 at 470", "235 at 60, 215 at 160, 179 at 340, 240 at 470")):
+    for endpoint, contour in enumerate(
+        ("245 at 60, 225 at 220, 320 at 470", "235 at 60, 215 at 160, 179 at 340, 240 at 470")
+    ):
         ui.activate()
         sets.show_endpoint(endpoint)
         ui.command("type_values")

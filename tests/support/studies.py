@@ -3,22 +3,33 @@
 docs/published-stimuli.md says which values are the authors' and which are ours.
 """
 
-
 from synthcore import Audio, Design, Morph, PointValue, Sketch, Track
 from synthcore.formats.shipped_files import example_path
 from synthcore.stimuli.design_file import save_design
 
-
 RA_LA_F3_ONSETS = (1609, 1756, 1885, 2013, 2150, 2292, 2428, 2557, 2688, 2827)
 FRICATIVES = (
-    {"F1": 2900, "F2": 5900, "F3": 9000, "aF1": 0.4, "aF2": 0.4, "aF3": 0.2, "Bn1": 400, "Bn2": 600, "Bn3": 800, "Skirt": 48},
+    {
+        "F1": 2900,
+        "F2": 5900,
+        "F3": 9000,
+        "aF1": 0.4,
+        "aF2": 0.4,
+        "aF3": 0.2,
+        "Bn1": 400,
+        "Bn2": 600,
+        "Bn3": 800,
+        "Skirt": 48,
+    },
     {"F1": 6100, "F2": 8100, "F3": 10800, "aF1": 0.1, "aF2": 0.4, "aF3": 0.4},
 )
 """All values of /ʃ/, and those in which /s/ differs."""
 
 
 def as_tracks(values):
-    return {name: value if isinstance(value, Track) else Track([0], [value]) for name, value in values.items()}
+    return {
+        name: value if isinstance(value, Track) else Track([0], [value]) for name, value in values.items()
+    }
 
 
 def klatt_sketch(duration, rise, fall, **values):
@@ -31,7 +42,7 @@ def liberman():
     voicing = Track([0, 0.002, 0.28, 0.3], [0, 16_000, 16_000, 0])
     formants = {"F1": Track([0, 0.05], [180, 360]), "F2": Track([0, 0.05], [1320, 2160])}
     tracks = as_tracks({"Av": voicing, "F0": 120, **formants, **{f"aF{n}": 0 for n in (0, 3, 4, 5)}})
-    syllable = Sketch(0.3, tracks, amplitudes="natural")
+    syllable = Sketch(0.3, tracks, skirts="narrow")
     steps = PointValue(14, 1320, 2880, "F2", (0,))
     return Design(syllable, (steps,), name="liberman", labels=("be", "de", "ge"), audio=Audio(ramp=0))
 

@@ -5,24 +5,27 @@ correct sound. `verdicts.judge` does the rest.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from synthcore.analysis import sound_measures
-from synthcore.analysis.pitch_estimation import h1_h2_db
+from synthcore.analysis.pitch_estimation import f0_contour, h1_h2_db
 from synthcore.model.parameters import FORMANTS, FULL_SCALE
 from synthcore.model.sound import decibels
 from synthcore.stimuli.audibility import PASSBAND
 from synthcore.stimuli.report.acoustic_targets import Targets
 from synthcore.stimuli.report.measurement_plan import Cue
 from synthcore.stimuli.report.stimulus import MIDDLE, STEADY_DURATION, Stimulus
-from synthcore.stimuli.report.verdicts import UNBOUNDED, UNSURE, Check, Range, judge, range_around
+from synthcore.stimuli.report.verdicts import MISS, UNBOUNDED, UNSURE, Check, Range, judge, range_around
 
 F0_TOLERANCE, FORMANT_TOLERANCE, COG_TOLERANCE = 0.02, 0.05, 0.05
 """These are fractions of the target."""
 LEVEL_TOLERANCE_DB, _H1_H2_TOLERANCE_DB = 1.5, 2.0
 _STANDARD_ERRORS = 3.5
 """A token of noise may lie this many standard errors from its expectation."""
+_FAST_MOVE = 0.1
+"""A formant moves fast if it changes by this fraction within a window."""
 
 
 def check_f0(stimulus: Stimulus, cue: Cue) -> Check:
@@ -40,7 +43,14 @@ def check_f0(stimulus: Stimulus, cue: Cue) -> Check:
     plausible = (
         range_around(whole.f0, (F0_TOLERANCE + moving / 5) * hz) if is_plain and 50 < hz < 1100 else UNBOUNDED
     )
-    return judge(hz, measured, accepted, plausible)
+    check = judge(hz, measured, accepted, plausible)
+    # A low F1 that moves fast misleads further still, but does not move the mean of several periods.
+    if check.verdict == MISS and moving > _FAST_MOVE:
+        time = stimulus.time_of(cue.point)
+        means = f0_contour(stimulus.sound, time, time + 2 / hz)[1]
+        if any(accepted[0] <= mean <= accepted[1] for mean in means[np.isfinite(means)][-1:]):
+            return replace(check, verdict=UNSURE)
+    return check
 
 
 def check_formant(stimulus: Stimulus, cue: Cue) -> Check:

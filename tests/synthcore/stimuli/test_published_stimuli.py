@@ -1,14 +1,19 @@
 """The examples of published stimuli, measured in Praat."""
 
+from dataclasses import replace
+
 import numpy as np
 import parselmouth
 import pytest
+from scipy import signal
 
-from synthcore import render
+from synthcore import Track, export, render
 from synthcore.formats.shipped_files import example_path
+from synthcore.stimuli import postprocessing
 from synthcore.stimuli.design_file import load_design
+from tests.support.continua import manifest
 from tests.support.spectra import harmonics_db
-from tests.support.studies import STUDIES
+from tests.support.studies import FRICATIVES, RA_LA_F3_ONSETS, STUDIES
 
 
 def sounds_of(name):
@@ -32,6 +37,67 @@ def f0_at(sound, time):
 @pytest.mark.parametrize("name", STUDIES)
 def test_the_files_are_what_the_recipes_make(name):
     assert load_design(example_path(name)) == STUDIES[name]()
+
+
+def test_liberman():
+    def peak_hz(sound, period, low, high):
+        """The strongest frequency in a band, in one period of the voice."""
+        samples = sound.samples[round(period * sound.rate / 120) : round((period + 1) * sound.rate / 120)]
+        hz, power = signal.periodogram(samples, sound.rate, "hann", 2**15)
+        return hz[np.argmax(power * (hz > low) * (hz < high))]
+
+    for sound, onset in zip(sounds_of("liberman"), np.linspace(1320, 2880, 14), strict=True):
+        assert (sound.duration, f0_at(sound, 0.15)) == pytest.approx((0.3, 120), rel=0.002)
+        assert [peak_hz(sound, 18, 200, 1000), peak_hz(sound, 18, 1000, 5000)] == pytest.approx(
+            [360, 2160], rel=0.02
+        )
+        times, f2 = (np.arange(1, 5) + 0.5) / 120, [peak_hz(sound, n, 1000, 5000) for n in range(1, 5)]
+        assert np.polyfit(times, f2, 1)[1] == pytest.approx(onset, rel=0.01)
+        levels = harmonics_db(sound, 120, 0.1, 0.2)
+        assert levels[25:].max() < levels[17] - 25  # There is no third formant.
+
+
+def test_ra_to_la():
+    times, starts = np.arange(0.07, 0.24, 0.001), []
+    for sound, onset in zip(sounds_of("ra-la"), RA_LA_F3_ONSETS, strict=True):
+        assert formants_at(sound, 0.07)[2] == pytest.approx(onset, rel=0.025)
+        found = in_praat(sound).to_formant_burg(0.001, maximum_formant=5000, window_length=0.015)
+        f1 = np.array([found.get_value_at_time(1, time) for time in times])
+        risen = (f1 - f1[:15].mean()) / (f1[-30:].mean() - f1[:15].mean())
+        starts.append(
+            2 * (0.24 - 0.001 * risen.sum()) - 0.18
+        )  # The middle of a straight rise gives its start.
+    assert starts == pytest.approx(np.linspace(0.11, 0.155, 10), abs=0.005)
+
+
+def test_winns_fricatives():
+    design = replace(load_design(example_path("study-sh-s.fsdesign")), tokens=20)
+    sounds = np.array([render(design.stimulus(index)).samples for index in range(design.count)])
+    hz, power = signal.welch(sounds, 44_100, nperseg=512, nfft=4096, detrend=False)
+    spectra = 10 * np.log10(power.reshape(7, 20, -1).mean(axis=1))
+    first, last = FRICATIVES[0], FRICATIVES[0] | FRICATIVES[1]
+    frequencies = np.geomspace(*([end[f"F{n}"] for n in (1, 2, 3)] for end in (first, last)), 7)
+    levels = []
+    for spectrum, wanted in zip(spectra, frequencies, strict=True):
+        peaks = [np.argmax(np.where(abs(hz / each - 1) < 0.12, spectrum, -np.inf)) for each in wanted]
+        assert hz[peaks] == pytest.approx(wanted, rel=0.015)
+        below, above = np.interp(hz[peaks[0]] * np.array([0.6, 0.85]), hz, spectrum)
+        assert 32 < (above - below) / np.log2(0.85 / 0.6) < 60
+        assert spectrum[hz < hz[peaks[0]] / 2].max() < spectrum.max() - 42
+        levels.append(spectrum[peaks])
+    changes = [20 * np.log10(last[f"aF{n}"] / first[f"aF{n}"]) for n in (1, 2, 3)]
+    assert levels - levels[0] == pytest.approx(np.linspace(0, changes, 7), abs=0.75)
+
+
+def test_a_fast_low_f1_is_not_taken_for_a_wrong_f0(tmp_path, monkeypatch):
+    design = load_design(example_path("study-liberman.fsdesign"))
+    design = replace(design, dimensions=(design.dimensions[0].with_count(4),))
+    export(design, tmp_path / "right")
+    assert not any(row["misses"] for row in manifest(tmp_path / "right"))
+    higher = Track([0], [140])
+    monkeypatch.setattr(postprocessing, "render", lambda s, **more: render(s.with_tracks(F0=higher), **more))
+    export(design, tmp_path / "wrong")
+    assert all("F0" in row["misses"].split() for row in manifest(tmp_path / "wrong"))
 
 
 def test_bidelman():
