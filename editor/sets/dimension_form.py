@@ -36,6 +36,7 @@ def dimension_settings(axis: int, design: Design) -> Settings:
     if axis:
         tip = "Its first step goes with the other's first, its second with the second, and so on"
         spec = FieldSpec("Vary together with the one above", dimension.covaries, tip=tip)
+        settings["labels"] = replace(settings["labels"], is_rare=dimension.covaries and not any(names))
         settings = attribute_settings(change, {"covaries": spec}) | settings
     fields = dimension.form.fields
     list_after = [field.name for field in fields if field.name in ("steps", "last")][-1:]

@@ -97,11 +97,12 @@ class StepValues:
         def most_telling(values: Iterator[_Value]) -> list[_Value]:
             return _most_telling((each for each in values if each.heading not in stated_by_others), sketches)
 
-        return (
+        values = (
             most_telling(cues)
             or most_telling(self._of_tracks(sketches))
             or [_Value("step", "", lambda index, _: _Reading(design.steps_of(index)[axis] + 1))]
         )
+        return [_as_moved_corner(value, list(sketches.values())) for value in values]
 
     def _time_in(self, index: int, sketch: Sketch, time: float) -> float:
         return float(self._plan.times.times_in(index, sketch, np.array([time]))[0])
@@ -135,6 +136,23 @@ class StepValues:
         for name in (name for name in tracks_in_use(first) if name in last.tracks):
             differences = np.abs(first.tracks[name].at(times) - last.tracks[name].at(later))
             yield _Value(name, PARAMETERS[name].unit, partial(read, name, times[differences.argmax()]))
+
+
+def _as_moved_corner(value: _Value, sketches: list[Sketch]) -> _Value:
+    """Return the time of a track's first point that moves, if the steps differ only in its times."""
+    name, first, last = value.heading, sketches[0], sketches[-1]
+    if name not in first.tracks or first.duration != last.duration:
+        return value
+    ours, theirs = first.tracks[name], last.tracks[name]
+    if ours == theirs or not all(np.array_equal(each.tracks[name].values, ours.values) for each in sketches):
+        return value
+    point = int(np.argmax(ours.times != theirs.times))
+
+    def read(_: int, sketch: Sketch) -> _Reading:
+        times = sketch.tracks[name].times
+        return _Reading(1000 * float(times[min(point, len(times) - 1)]))
+
+    return _Value(f"{name} at", "ms", read)
 
 
 def _most_telling(values: Iterator[_Value], sketches: dict[int, Sketch]) -> list[_Value]:

@@ -169,11 +169,12 @@ def _later_dimension_faults(
     )
     for row, later_axis in enumerate(sketches.later_axes(axis)):
         lost = np.abs(contrasts[row + 1] - change.contrast) > 0.1 * change.contrast
-        if later_axis in design.group_of(axis):  # That one's own steps add to the contrast wherever it acts.
-            lost &= change.strongest(change.contrast > 0) & change.at_points
-        elif change.at_points and design.dimensions[later_axis].varies == "chosen points":
+        if change.at_points and design.dimensions[later_axis].varies == "chosen points":
             lost |= change.strongest(change.contrast > 0)
-        if _is_lost(change, heard, changed[row] & lost):
+        lost &= changed[row]
+        # The steps of one that covaries add to the contrast wherever it acts, so only chosen points tell.
+        is_replaced = change.at_points and lost[change.strongest(change.contrast > 0)].all()
+        if is_replaced if later_axis in design.group_of(axis) else _is_lost(change, heard, lost):
             yield design.dimensions[later_axis].overwriting_fault(
                 quoted_title(design, later_axis), change.name
             )

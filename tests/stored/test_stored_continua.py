@@ -1,11 +1,11 @@
-"""Stored sets between two recordings or paired by shape, and one of their steps. They too must stay."""
+"""Stored sets of recordings, shapes or covarying cues, and one of their steps. They too must stay."""
 
 import pytest
 
 from tests.stored import test_stored_files
 
 
-@pytest.mark.parametrize("name", ["two-recordings", "cutback", "shapes"])
+@pytest.mark.parametrize("name", ["two-recordings", "cutback", "shapes", "covarying"])
 def test_a_design_makes_the_same_sounds(tmp_path, name):
     test_stored_files.test_a_design_makes_the_same_sounds(tmp_path, name)
 

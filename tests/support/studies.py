@@ -61,10 +61,10 @@ def ra_la():
         )
 
     steps = (
-        Morph(10, syllable(0.155), ("F1",), labels=("ra", "la")),
+        Morph(10, syllable(0.155), ("F1",)),
         PointValue(10, 1609, 2827, "F3", (0, 1), values=RA_LA_F3_ONSETS, covaries=True),
     )
-    return Design(syllable(0.11), steps, name="ra-la", audio=Audio(ramp=0))
+    return Design(syllable(0.11), steps, name="ra-la", labels=("ra", "la"), audio=Audio(ramp=0))
 
 
 def fricatives():
@@ -72,8 +72,8 @@ def fricatives():
     tracks = as_tracks({"Av": 0, "An": level, "aF4": 0, "aF5": 0, **FRICATIVES[0]})
     first = Sketch(0.18, tracks, noise="klatt")
     last = first.with_tracks(**as_tracks(FRICATIVES[1]))
-    steps = Morph(7, last, tuple(FRICATIVES[1]), "log", labels=("ʃ", "s"), level_scale="db")
-    return Design(first, (steps,), name="sh-s")
+    steps = Morph(7, last, tuple(FRICATIVES[1]), "log", level_scale="db")
+    return Design(first, (steps,), name="sh-s", labels=("ʃ", "s"))
 
 
 def bidelman():

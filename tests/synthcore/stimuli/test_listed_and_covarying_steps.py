@@ -44,7 +44,7 @@ def values(design, axis=0):
 
 
 def test_a_list_goes_with_an_even_range_and_both_are_crossed_with_a_third(tmp_path):
-    design = Design(VOWEL, (LENGTH, F1, along(F0)), name="v")
+    design = Design(replace(VOWEL, voice="klatt"), (LENGTH, F1, along(F0)), name="v")
     export(design, tmp_path)
     rows, sounds = continua.manifest(tmp_path), continua.sounds_in(tmp_path)
     assert [row["file"] for row in rows] == [f"v_{a}_{b}.wav" for a in (1, 2) for b in (1, 2, 3)]

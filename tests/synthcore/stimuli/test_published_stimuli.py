@@ -11,6 +11,7 @@ from synthcore import Track, export, render
 from synthcore.formats.shipped_files import example_path
 from synthcore.stimuli import postprocessing
 from synthcore.stimuli.design_file import load_design
+from synthcore.stimuli.step_values import StepValues
 from tests.support.continua import manifest
 from tests.support.spectra import harmonics_db
 from tests.support.studies import FRICATIVES, RA_LA_F3_ONSETS, STUDIES
@@ -58,6 +59,8 @@ def test_liberman():
 
 
 def test_ra_to_la():
+    design = load_design(example_path("study-ra-la.fsdesign"))
+    assert StepValues(design).of(3) == ("F1 at 125 ms", "F3 2013 Hz")
     times, starts = np.arange(0.07, 0.24, 0.001), []
     for sound, onset in zip(sounds_of("ra-la"), RA_LA_F3_ONSETS, strict=True):
         assert formants_at(sound, 0.07)[2] == pytest.approx(onset, rel=0.025)

@@ -107,7 +107,7 @@ def test_every_track_has_a_first_guess_that_makes_two_different_steps(sketch):
 def test_what_a_stretch_cannot_do_is_said():
     with pytest.raises(SynthError, match="the change of Av"):
         TrackStretch(2, 0, 1, "Av", 0, 0.1, "semitones")
-    with pytest.raises(SynthError, match="stimulus 2: F0"):
+    with pytest.raises(SynthError, match="stimulus 2: at 110 ms, F0 is -89"):
         Design(GLIDE, (TrackStretch(2, 0, -200, "F0", 0.1, 0.2),)).stimulus(1)
     whole = TrackStretch(2, -6, 0, "Av", 0, 0.6, "db")
     assert review(Design(GLIDE, (whole,), audio=Audio(level="rms", level_db=-20)))[0].spoils
