@@ -40,7 +40,7 @@ def at_equal_level(fixed: Sound, other: Sound) -> tuple[Sound, Sound]:
     )
 
 
-def faded_out(samples: Samples, rate: int) -> Samples:
-    """Return the first `FADE_DURATION` of the samples, fading to silence."""
-    ramp = fade_in(round(FADE_DURATION * rate))[::-1][: len(samples)]
-    return samples[: len(ramp)] * ramp
+def faded_out(frames: Samples, rate: int) -> Samples:
+    """Return the first `FADE_DURATION` of samples in the shape (frames, channels), fading to silence."""
+    ramp = fade_in(round(FADE_DURATION * rate))[::-1][: len(frames)]
+    return frames[: len(ramp)] * ramp[:, None]

@@ -15,6 +15,7 @@ from synthcore.engines.resampling import resample
 from synthcore.model.limits import MAX_DURATION
 from synthcore.model.sound import Samples, Sound
 
+ONE_CHANNEL = "the audio device has one channel, so it cannot give each ear its own sound"
 INPUT_BLOCK_DURATION = 0.04
 """The seconds that are read from the microphone at a time."""
 
@@ -25,11 +26,29 @@ _TAIL_DURATION = 0.15
 """The seconds of silence after a sound. Some devices drop their last buffers when they close."""
 
 
+@dataclass(frozen=True, eq=False)
+class StereoSound:
+    """A sound for each ear. The two have one rate and one length."""
+
+    left: Sound
+    right: Sound
+
+    @property
+    def rate(self) -> int:
+        return self.left.rate
+
+
+def playable(frames: Samples, rate: int) -> Sound | StereoSound:
+    """Return samples of the shape (frames, channels) for the player. One channel goes to both ears."""
+    left, right = Sound(frames[:, 0], rate), Sound(frames[:, -1], rate)
+    return left if frames.shape[1] == 1 else StereoSound(left, right)
+
+
 @dataclass(eq=False)
 class Playback:
     """One sound that is being played. The audio thread writes the fields, and the window reads them."""
 
-    sound: Sound
+    sound: Sound | StereoSound
     device: str
     position: float = 0.0
     """The seconds of the sound that have been heard."""
@@ -37,6 +56,12 @@ class Playback:
     finished: threading.Event = field(default_factory=threading.Event)
     completed: bool = False
     """Whether the sound was played to its end, and not stopped."""
+    error_message: str = ""
+    """Why it could not be played. This is set before `finished`."""
+    is_mixed_down: bool = False
+    """Whether the ears differ, and were mixed because the device has one channel."""
+    is_resampled: bool = False
+    """Whether the device refused the sound's rate."""
 
 
 @dataclass(eq=False)
@@ -77,7 +102,7 @@ class Player(QObject):
         """Fill `devices` in the background, and then emit `status_changed`."""
         self._jobs.put(self._find_devices)
 
-    def play(self, sound: Sound, device: str) -> Playback:
+    def play(self, sound: Sound | StereoSound, device: str) -> Playback:
         """Start playing on the named device, and return at once."""
         self.stop()
         playing = self._active = Playback(sound, device)
@@ -105,10 +130,8 @@ class Player(QObject):
             try:
                 job()
                 error_message = ""
-            except _NoAudio as reason:
-                error_message = str(reason)
             except Exception as error:  # Drivers fail in many ways, and none may end this thread.
-                error_message = f"the audio device failed ({error})"
+                error_message = _describe(error)
             self.error_message = error_message
             self.status_changed.emit()
 
@@ -127,6 +150,9 @@ class Player(QObject):
             if not playing.stop_requested:
                 with _open_output(_sounddevice(), playing.device, playing.sound.rate) as stream:
                     _write_output(stream, playing)
+        except Exception as error:
+            playing.error_message = _describe(error)
+            raise
         finally:
             playing.finished.set()
 
@@ -142,6 +168,10 @@ class Player(QObject):
         finally:
             take.finished.set()
         self._find_devices()
+
+
+def _describe(error: Exception) -> str:
+    return str(error) if isinstance(error, _NoAudio) else f"the audio device failed ({error})"
 
 
 def _read_input(stream: Any, take: MicrophoneTake) -> None:
@@ -198,18 +228,30 @@ def _open_output(sounddevice: Any, name: str, rate: int) -> Any:
         )
 
 
+def _device_frames(playing: Playback, rate: int, channels: int) -> Samples:
+    """Return the samples in the shape (frames, channels) at the device's rate, and note what that loses."""
+    sound = playing.sound
+    ears = (sound.left, sound.right) if isinstance(sound, StereoSound) else (sound,)
+    frames = np.column_stack([resample(ear, rate).samples for ear in ears])
+    playing.is_resampled = rate != sound.rate
+    if len(ears) > channels:
+        playing.is_mixed_down = not np.array_equal(frames[:, 0], frames[:, 1])
+        frames = frames.mean(axis=1, keepdims=True)
+    return np.broadcast_to(frames, (len(frames), channels))
+
+
 def _write_output(stream: Any, playing: Playback) -> None:
     rate = (
         playing.sound.rate
         if abs(stream.samplerate / playing.sound.rate - 1) < 1e-3
         else round(stream.samplerate)
     )
-    samples = resample(playing.sound, rate).samples
+    samples = _device_frames(playing, rate, stream.channels)
     size, written, began = round(_OUTPUT_BLOCK_DURATION * rate), 0, time.monotonic()
 
     def write(block: Samples) -> None:
         nonlocal written
-        stream.write(np.repeat(block[:, None], stream.channels, axis=1))
+        stream.write(np.ascontiguousarray(block))
         written += len(block)
         _keep_pace(written / rate - stream.latency - _BUFFER_DURATION, began)
         playing.position = max(0.0, min(time.monotonic() - began, written / rate - stream.latency))
@@ -218,7 +260,7 @@ def _write_output(stream: Any, playing: Playback) -> None:
         write(samples[written : written + size])
     if written < len(samples):
         write(faded_out(samples[written:], rate))
-    silence = np.zeros(size, dtype=np.float32)
+    silence = np.zeros((size, stream.channels), dtype=np.float32)
     for _ in range(round(max(_TAIL_DURATION, stream.latency) / _OUTPUT_BLOCK_DURATION)):
         write(silence)
         if playing.stop_requested:

@@ -1,16 +1,17 @@
-"""Plays the stimuli of a set, one or all in a row, as they will be exported but in both ears."""
+"""Plays the stimuli of a set, one or all in a row, with the samples that will be exported."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from editor.playback.excerpts import excerpt
-from editor.playback.player import Playback, Player
+from editor.playback.player import ONE_CHANNEL, Playback, Player, playable
 from editor.state.workspace import Workspace
 from editor.workers.job_runner import JobRunner
 from synthcore.model.errors import SynthError
-from synthcore.model.sound import Sound
+from synthcore.model.sound import Samples, Sound
 from synthcore.stimuli.design import Design
+from synthcore.stimuli.pilot.heard_sounds import HeardSounds
 from synthcore.stimuli.postprocessing import render_stimulus
 
 _POLL_MS = 30
@@ -22,7 +23,7 @@ def exported_sound(design: Design, index: int) -> Sound:
 
 
 class StepPlayer(QObject):
-    """Each stimulus is made anew from the document's design, so a stale one is never heard."""
+    """Each stimulus is made from the document's design, so a stale one is never heard."""
 
     changed = Signal()
 
@@ -33,6 +34,7 @@ class StepPlayer(QObject):
         """The stimulus that was last asked for."""
         self.plays_all = False
         self._design = workspace.document.design
+        self._sounds: HeardSounds | None = None
         self._waiting: Iterator[int] = iter(())
         self._playing: Playback | None = None
         self._poll_timer = QTimer(self, interval=_POLL_MS)
@@ -63,6 +65,7 @@ class StepPlayer(QObject):
 
     def _follow_design(self) -> None:
         old, self._design = self._design, self._workspace.document.design
+        self._sounds = None
         if not (old and self._design and old.shape == self._design.shape):
             self._forget()
         elif self._design is not old:
@@ -75,16 +78,19 @@ class StepPlayer(QObject):
     def _start(self, index: int) -> None:
         if design := self._design:
             self.current = index
-            self.jobs.start(lambda _: iter([exported_sound(design, index)]), self._sound_out, self._end_job)
+            sounds = self._sounds = self._sounds or HeardSounds(design)
+            self.jobs.start(
+                lambda _: iter([sounds.of_step(index)]), partial(self._sound_out, design.rate), self._end_job
+            )
             self.changed.emit()
 
     def _start_next(self) -> None:
         index = next(self._waiting, None)
         self.stop() if index is None else self._start(index)
 
-    def _sound_out(self, sound: Sound) -> None:
+    def _sound_out(self, rate: int, frames: Samples) -> None:
         device = self._workspace.preferences.options.device
-        self._playing = self._player.play(excerpt(sound, 0, sound.duration), device)
+        self._playing = self._player.play(playable(frames, rate), device)
 
     def _end_job(self, error: Exception | None) -> None:
         if error is None:
@@ -96,6 +102,8 @@ class StepPlayer(QObject):
 
     def _go_on_when_heard(self) -> None:
         if self._playing and self._playing.finished.is_set():
+            if self._playing.is_mixed_down:
+                self._workspace.error_posted.emit(ONE_CHANNEL)
             was_heard, self._playing = self._playing.completed, None
             self._poll_timer.stop()
             self._start_next() if was_heard else self.stop()

@@ -30,6 +30,7 @@ from synthcore.formats.shipped_files import example_path
 from synthcore.model.edits.time import stretch
 from synthcore.model.sketch import Marker
 from synthcore.stimuli.caution_types import Caution
+from synthcore.stimuli.pilot.heard_sounds import HeardSounds
 from tests.support.driver import CONTROL
 
 BA = synthcore.load(example_path("ba.fsketch"))
@@ -87,8 +88,8 @@ class View:
 
     def heard_last(self, index):
         self.settle()
-        sound = step_player.exported_sound(self.ui.document.design, index)
-        return np.array_equal(self.player.heard[-1].sound.samples, sound.samples)
+        frames = HeardSounds(self.ui.document.design).of_step(index)
+        return np.array_equal(self.player.heard[-1].sound.samples, frames[:, 0])
 
 
 @pytest.fixture
