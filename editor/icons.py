@@ -25,6 +25,7 @@ _PATHS = {
     "duration": "M17 10a7 7 0 1 1-14 0a7 7 0 1 1 14 0M10 6v4l3 2",
     "table": "M3 4h14v12H3zM3 8h14M3 12h14M8 4v12",
     "export": "M10 3v10M6 9l4 4 4-4M3 14v3h14v-3",
+    "listen": "M3 13v-3a7 7 0 0 1 14 0v3M3 12h3v5H3zM14 12h3v5h-3z",
     "shown": _EYE,
     "hidden": _EYE + "M4 17L16 3",
     "unlocked": "M5 9h10v8H5zM7 9V6a3 3 0 0 1 6-.5",

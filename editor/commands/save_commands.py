@@ -39,7 +39,7 @@ KLP_TYPE = FileType("Parameters for klsyn", (".klp",))
 BARE_TABLE_TYPE = FileType("Bare table, numbers alone", tuple(table_writer.DELIMITER_BY_SUFFIX))
 WAV_TYPE = FileType("WAV, 16 bit", (load_and_save.SOUND_SUFFIX,))
 _PRAAT_TYPES = [FileType(kind, (f".{kind}",)) for kind in sorted(praat_writer.KINDS)]
-_FIGURES = [FileType(suffix[1:].upper(), (suffix,)) for suffix in sorted(figure_export.SUFFIXES)]
+FIGURE_TYPES = [FileType(suffix[1:].upper(), (suffix,)) for suffix in sorted(figure_export.SUFFIXES)]
 
 
 def confirm_discard(context: Context) -> bool:
@@ -193,7 +193,7 @@ def _export_for_program(context: Context, title: str, types: list[FileType]) -> 
 def export_figure(context: Context) -> None:
     def accept(**values: Any) -> None:
         settings = figure_export.FigureSettings(**values)
-        if chosen := choose_save_path(context, "Export Figure", _FIGURES):
+        if chosen := choose_save_path(context, "Export Figure", FIGURE_TYPES):
             figure_export.export_figure(context.workspace, context.stack, settings, chosen[0])
             _report_export(context, chosen[0])
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
@@ -37,10 +38,13 @@ class ExportBar(QWidget):
         self.cancel, self.report = _button("Cancel", self.stop), _button("Show Report", self._show_report)
         self.export = bold(_button("Export Set…", self.export_requested.emit))
         self.export.setIcon(icon("export"))
+        self.try_it = _button("Try It", self._try_it)
+        self.try_it.setIcon(icon("listen"))
+        self.try_it.setToolTip("Do the set's listening task yourself, and see where your boundary lies")
         layout, buttons = QVBoxLayout(self), QHBoxLayout()
         layout.setContentsMargins(6, 0, 6, 6)
         layout.setSpacing(4)
-        for widget in (self.progress, self.cancel, self.report, self.export):
+        for widget in (self.progress, self.cancel, self.try_it, self.report, self.export):
             buttons.addWidget(widget, int(widget in (self.progress, self.export)))
         layout.addWidget(QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken))
         layout.addWidget(self.note)
@@ -89,6 +93,7 @@ class ExportBar(QWidget):
         self.progress.setVisible(is_busy)
         self.cancel.setVisible(is_busy)
         self.export.setVisible(not is_busy)
+        self.try_it.setVisible(not is_busy)
         self.report.setVisible(bool(self._exported and self._exported.report))
 
     def _end(self, design: Design, folder: Path, error: Exception | None) -> None:
@@ -107,6 +112,10 @@ class ExportBar(QWidget):
             self.note.show_text(f"{text} {as_sentence(self._misses)}.", "alarm")
         else:
             self.note.show_text(text, "accent")
+
+    def _try_it(self) -> None:
+        main_window: Any = self.window()
+        main_window.menus.actions["try_it"].trigger()
 
     def _show_report(self) -> None:
         if self.folder:

@@ -1,8 +1,9 @@
 """Exports the lanes as a figure for a paper: on white, at a chosen size, with lines and text as vectors."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QObject, QRectF, QSizeF, Qt
@@ -39,23 +40,32 @@ class FigureSettings:
         if not (6 <= self.width_cm <= 40 and 4 <= self.height_cm <= 40):
             raise SynthError("a figure is 6 to 40 cm wide and 4 to 40 cm high")
 
+    @property
+    def size(self) -> QSizeF:
+        """The size in layout pixels."""
+        return QSizeF(self.width_cm, self.height_cm) * (_DPI / 2.54)
+
 
 def export_figure(workspace: Workspace, stack: LaneStack, settings: FigureSettings, path: Path) -> None:
     """Write the stretch of time and the ranges in view to a file. Like every export, it ignores muting."""
-    size = QSizeF(settings.width_cm, settings.height_cm) * (_DPI / 2.54)
-    suffix = path.suffix.lower()
+    with _offscreen_lanes(workspace, stack, settings, settings.size, path.suffix.lower()) as lanes:
+        write_figure(path, settings, partial(_paint_lanes, lanes))
+
+
+def write_figure(path: Path, settings: FigureSettings, paint: Callable[[QPainter], None]) -> None:
+    """Write what `paint` draws within the settings' `size`, in the format that the path's suffix names."""
+    size, suffix = settings.size, path.suffix.lower()
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    with _offscreen_lanes(workspace, stack, settings, size, suffix) as lanes:
-        if suffix == ".png":
-            image = QImage((size * _PIXEL_RATIOS[suffix]).toSize(), QImage.Format.Format_RGB32)
-            image.fill(Qt.GlobalColor.white)
-            _paint(lanes, image, _PIXEL_RATIOS[suffix])
-            image.setDotsPerMeterX(round(image.width() / settings.width_cm * 100))
-            image.setDotsPerMeterY(image.dotsPerMeterX())
-            image.save(buffer, "PNG")  # type: ignore[call-overload]
-        else:
-            _paint(lanes, _svg(buffer, size) if suffix == ".svg" else _pdf(buffer, size), 1)
+    if suffix == ".png":
+        image = QImage((size * _PIXEL_RATIOS[suffix]).toSize(), QImage.Format.Format_RGB32)
+        image.fill(Qt.GlobalColor.white)
+        _paint(paint, image, _PIXEL_RATIOS[suffix])
+        image.setDotsPerMeterX(round(image.width() / settings.width_cm * 100))
+        image.setDotsPerMeterY(image.dotsPerMeterX())
+        image.save(buffer, "PNG")  # type: ignore[call-overload]
+    else:
+        _paint(paint, _svg(buffer, size) if suffix == ".svg" else _pdf(buffer, size), 1)
     with open_atomic(path) as file:
         file.write(buffer.data().data())
 
@@ -132,16 +142,20 @@ def _resize_lanes(weights: dict[Lane, int], size: QSizeF) -> list[Lane]:
     return list(weights)
 
 
-def _paint(lanes: list[Lane], device: QPaintDevice, scale: float) -> None:
+def _paint(paint: Callable[[QPainter], None], device: QPaintDevice, scale: float) -> None:
     with QPainter(device) as painter:
         painter.setRenderHints(
             QPainter.RenderHint.SmoothPixmapTransform | QPainter.RenderHint.TextAntialiasing
         )
         painter.scale(scale, scale)
-        top = 0
-        for lane in lanes:
-            lane.render(painter, QRectF(0, top, lane.width(), lane.height()), lane.rect())
-            top += lane.height()
+        paint(painter)
+
+
+def _paint_lanes(lanes: list[Lane], painter: QPainter) -> None:
+    top = 0
+    for lane in lanes:
+        lane.render(painter, QRectF(0, top, lane.width(), lane.height()), lane.rect())
+        top += lane.height()
 
 
 def _svg(buffer: QBuffer, size: QSizeF) -> QSvgGenerator:
