@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QMenu, QPushButton, QStackedLayout, QVBoxLayout, QWidget
 
 from editor.formatting import as_sentence
@@ -21,18 +22,24 @@ from synthcore.stimuli.results.result_files import Results
 
 SAVED_THINGS = {"answers": "The Answers…", "fits": "The Fitted Values…", "plot": "The Plot…"}
 
+_OTHER_SOUNDS = "these answers are to other sounds than the open set now has, so they cannot centre it"
+
 
 @dataclass(eq=False)
 class OwnAnswers:
-    """The researcher's answers to one design. They outlast the dialog, until another design is tried."""
+    """The researcher's answers to one design. They outlast the dialog, until another design gets one."""
 
     design: Design | None = None
     responses: list[Response] = field(default_factory=list)
 
-    def turn_to(self, design: Design) -> None:
-        old, self.design = self.design, design
-        if not (old and have_same_sounds(old, design) and _asked(old) == _asked(design)):
-            self.responses.clear()
+    def to(self, design: Design) -> list[Response]:
+        """Return the answers if they hold for this design, and else none."""
+        old = self.design
+        holds = old is design or (old and have_same_sounds(old, design) and _asked(old) == _asked(design))
+        return self.responses if holds else []
+
+    def add(self, design: Design, response: Response) -> None:
+        self.design, self.responses = design, [*self.to(design), response]
 
 
 def _asked(design: Design) -> object:
@@ -93,8 +100,7 @@ class PilotWindow(QDialog):
         if not (self.runner and self.trials and self.runner.task.design is design):
             self.runner, self.trials = self._new_trials(design)
         task = task if task in possible_tasks(design) else first_task(design)
-        self._own.turn_to(design)
-        self.trials.show_earlier(sum(each.task == task for each in self._own.responses))
+        self.trials.show_earlier(sum(each.task == task for each in self._own.to(design)))
         self._pages.setCurrentWidget(self.trials)
         self.setWindowTitle(f"Try It: {design.name}")
         self.trials.setFocus()
@@ -114,7 +120,8 @@ class PilotWindow(QDialog):
         return runner, page
 
     def _keep(self, response: Response) -> None:
-        self._own.responses.append(response)
+        assert self.runner
+        self._own.add(self.runner.task.design, response)
 
     def _start_afresh(self) -> None:
         task = self.results.task.currentData()
@@ -122,9 +129,10 @@ class PilotWindow(QDialog):
         self.start_trials(task)
 
     def _show_own_answers(self) -> None:
-        if self._own.design and self._own.responses:
-            self.show_results(Results(self._own.design, tuple(self._own.responses), ()), are_own=True)
-        elif self.results.design and not self._shows_own:
+        assert self.runner
+        if responses := self._own.to(design := self.runner.task.design):
+            self.show_results(Results(design, tuple(responses), ()), are_own=True)
+        elif self.results.design and not (self._shows_own and self._is_of_the_open_set):
             self._show_plot_page()
         else:
             self.accept()
@@ -132,7 +140,8 @@ class PilotWindow(QDialog):
     def show_results(self, results: Results, *, are_own: bool = False) -> None:
         self._shows_own = are_own
         self.results.show_responses(results.design, results.responses)
-        self.show_notes(results.notes, "faint")
+        is_of_another = bool(self._workspace.document.design) and not self._is_of_the_open_set
+        self.show_notes(results.notes + (_OTHER_SOUNDS,) * is_of_another, "foreground")
         self._show_plot_page()
 
     def _show_plot_page(self) -> None:
@@ -156,7 +165,7 @@ class PilotWindow(QDialog):
         if not analysis or (value := analysis.centre) is None:
             return None, "These answers give no boundary"
         if not self._is_of_the_open_set:
-            return None, "The open set does not have the sounds that these answers are about"
+            return None, as_sentence(_OTHER_SOUNDS)
         if (position := analysis.axis.position_of(value)) is None:
             return None, "Only steps whose values all rise or all fall can be centred"
         which = "the mean of the boundaries" if len(analysis.boundaries) > 1 else "the boundary"
@@ -187,6 +196,9 @@ class PilotWindow(QDialog):
             self.runner.finish()
         else:
             super().reject()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.accept()  # Qt would call `reject`, which may only end the trials.
 
     def done(self, result: int) -> None:
         if self.runner:

@@ -135,7 +135,7 @@ class _Plot:
             box = QRectF(frame.left() - 56, y - line / 2, 50, line)
             self._text(box, f"{100 * share:.0f}", theme.faint, Qt.AlignmentFlag.AlignRight)
         if not self._is_labelling:
-            self._text(QRectF(frame.left() + 4, self._y(0.5), 90, line), "chance", theme.faint, _LEFT)
+            self._text(QRectF(frame.left() + 4, self._y(0.5) + 3, 90, line), "chance", theme.faint, _LEFT)
         what = "Answers" if len(self._answers) != 1 else f"“{self._answers[0]}” answers"
         self._painter.save()
         self._painter.translate(frame.left() - 3.7 * line, frame.bottom())

@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QHeaderView, QLabel, QVBoxLayout, QWidget
 
-from editor.formatting import as_sentence
 from editor.pilot.result_plot import ResultPlot
 from editor.widgets import Paragraph, bold, row_table
 from editor.workers.job_runner import JobRunner
@@ -147,10 +146,9 @@ class ResultsPage(QWidget):
 
 def _cells(analysis: Analysis, boundary: Boundary) -> list[str]:
     axis, fit = analysis.axis, boundary.fit
-    title = wording.boundary_title(analysis, boundary)
     return [
-        as_sentence(title) if boundary.condition else title,
+        wording.boundary_title(analysis, boundary),
         wording.headline(axis, fit),
         "" if fit.boundary is None else wording.interval_text(axis, fit),
-        axis.text(fit.width) if fit.width else "",
+        axis.text(fit.width) if fit.width else "not fixed" * (fit.boundary is not None),
     ]

@@ -14,13 +14,13 @@ from editor.workers.job_runner import JobRunner
 from synthcore.model.errors import SynthError
 from synthcore.model.sound import Samples
 from synthcore.stimuli.design import Design
-from synthcore.stimuli.experiments.trials import Task, Trial
+from synthcore.stimuli.experiments.trials import SILENCE_BEFORE, Task, Trial
 from synthcore.stimuli.pilot.heard_sounds import HeardSounds
 from synthcore.stimuli.pilot.responses import Response
 from synthcore.stimuli.pilot.trial_order import shuffled
 
 LISTENER = "researcher"
-FIRST_PAUSE_MS, PAUSE_MS = 1200, 500
+FIRST_PAUSE_MS, PAUSE_MS = 1200, round(1000 * SILENCE_BEFORE)
 """The silence before the first trial, in which the hands find the keys, and that after each answer."""
 
 _TRIALS_AHEAD = 3

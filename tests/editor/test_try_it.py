@@ -18,6 +18,8 @@ from synthcore import Audio, Design, Experiment, OnsetPitch, VoiceOnsetTime
 from synthcore.formats.shipped_files import example_path
 from synthcore.stimuli.design_file import save_design
 from synthcore.stimuli.experiments.trials import Task
+from synthcore.stimuli.mixing.other_sound import OtherSound
+from synthcore.stimuli.mixing.sources import SoundSource
 from synthcore.stimuli.pilot import tables
 from synthcore.stimuli.pilot.heard_sounds import HeardSounds
 from tests.support.screen import home_with_a_recorder
@@ -84,6 +86,9 @@ def test_from_one_click_to_centred_steps_and_back_by_undo(me, ui):
     assert "now run from 15 to 55 ms" in me.dialog.note.text()
     assert not me.dialog.centre.isEnabled()
     me.dialog.more.click()
+    me.press(Qt.Key.Key_Escape)
+    assert me.plot().analysis.centre == 35  # A run without answers loses none.
+    me.dialog.more.click()
     me.label(10, first_pa=2)
     assert (me.plot().count.text(), me.plot().analysis.centre) == ("10 answers", 30)
     ui.document.undo_stack.undo()
@@ -108,6 +113,9 @@ def test_esc_shows_the_answers_so_far_and_later_trials_add_to_them(me, ui):
     me.dialog.afresh.click()
     me.label(5, first_pa=2)
     assert me.plot().count.text() == "5 answers"
+    me.dialog.more.click()
+    me.dialog.close()
+    assert not me.dialog
 
 
 def test_nothing_gives_the_step_away_and_the_editor_s_keys_are_dead(me, ui, sets):
@@ -247,6 +255,9 @@ def test_portaudio_gets_the_exported_files_sample_for_sample(tmp_path, needs):
         "mono": replace(small, experiment=Experiment(tasks=("abx",), gap=0.0301), audio=Audio(rate=48000)),
         "right": replace(small, audio=Audio(channels="right", pad_before=0.02, trigger="voice onset")),
         "dichotic": replace(small, audio=Audio(channels="dichotic", encoding="wav24", rate=22050)),
+        "mixed": replace(
+            small, others=(OtherSound("noise", SoundSource("pink"), ear="left", level="ratio", ratio_db=12),)
+        ),
     }
     for name, design in designs.items():
         synthcore.export(design, tmp_path / name)

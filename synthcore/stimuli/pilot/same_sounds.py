@@ -5,9 +5,10 @@ from dataclasses import fields
 from synthcore.model.sketch import Sketch
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.held_recordings import without_paths
+from synthcore.stimuli.source_files import SourceFile
 from synthcore.stimuli.type_validation import TypeChecked
 
-_UNHEARD_FIELDS = ("name", "labels", "answers", "source", "experiment", "report", "sequence")
+_UNHEARD_FIELDS = ("name", "labels", "answers", "experiment", "report", "sequence")
 
 
 def have_same_sounds(first: Design, second: Design) -> bool:
@@ -18,6 +19,8 @@ def have_same_sounds(first: Design, second: Design) -> bool:
 def _heard_part(value: object) -> object:
     if isinstance(value, Sketch):
         return without_paths(value)
+    if isinstance(value, SourceFile):
+        return None
     if isinstance(value, TypeChecked):
         names = (each.name for each in fields(value) if each.name not in _UNHEARD_FIELDS)
         return type(value), [_heard_part(getattr(value, name)) for name in names]

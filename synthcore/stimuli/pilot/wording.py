@@ -34,11 +34,19 @@ def headline(axis: StepAxis, fit: Fit) -> str:
     if fit.boundary is None:
         return _WITHOUT_BOUNDARY[fit.verdict]
     if fit.between:
-        first, last = sorted(map(axis.step_at, fit.between))
-        names = (f"{step + 1} ({axis.step_text(step)})" for step in (first, last))
-        what = f"A step, but for {counted(fit.strays, 'answer')}," if fit.strays else "A perfect step"
-        return "{} between steps {} and {}".format(what, *names)
+        first, last = (_step_name(axis, step) for step in sorted(map(axis.step_at, fit.between)))
+        place = f"between steps {first} and {last}"
+        return (
+            f"A step {place}, with {counted(fit.strays, 'stray answer')}"
+            if fit.strays
+            else f"A perfect step {place}"
+        )
     return f"{'Peak' if fit.verdict == 'peak' else 'Boundary'} at {axis.text(fit.boundary)}"
+
+
+def _step_name(axis: StepAxis, step: int) -> str:
+    number, text = str(step + 1), axis.step_text(step)
+    return number if text == number else f"{number} ({text})"
 
 
 def explanation(analysis: Analysis, boundary: Boundary) -> str:

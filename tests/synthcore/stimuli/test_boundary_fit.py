@@ -12,6 +12,8 @@ from synthcore import Audio, Design, Experiment, Morph, OnsetPitch, VoiceOnsetTi
 from synthcore.formats.shipped_files import example_path
 from synthcore.stimuli.design_file import load_design
 from synthcore.stimuli.experiments.trials import Task
+from synthcore.stimuli.mixing.other_sound import OtherSound
+from synthcore.stimuli.mixing.sources import SoundSource
 from synthcore.stimuli.pilot import tables, wording
 from synthcore.stimuli.pilot.analysis import analyse, splits
 from synthcore.stimuli.pilot.curves import fit_labelling
@@ -97,7 +99,7 @@ def test_a_lapse_at_each_end_hardly_moves_the_boundary():
             "A perfect step between steps 2 (10 ms) and 3 (20 ms). Such answers fix no",
             15,
         ),
-        ((5, 5, 5, 5, 5, 0, 1), "A step, but for 1 answer, between steps 5 (40 ms) and 6 (50 ms)", 45),
+        ((5, 5, 5, 5, 5, 0, 1), "A step between steps 5 (40 ms) and 6 (50 ms), with 1 stray answer", 45),
         ((0, 0, 0, 2, 5, 5, 5), "do not fix how steep", pytest.approx(30, abs=1)),
         ((2, 3, 2, 3, 2, 3, 3), "The answers are flat", None),
         ((5, 5, 5, 5, 5, 5, 5), "Every step was heard as “pa”", None),
@@ -231,3 +233,8 @@ def test_a_set_has_the_sounds_of_its_export_until_it_is_changed(tmp_path):
     assert have_same_sounds(design, exported)
     assert not have_same_sounds(replace(design, sketch=replace(design.sketch, seed=9)), exported)
     assert not have_same_sounds(replace(design, audio=replace(design.audio, ramp=0.02)), exported)
+    white, pink = (
+        replace(design, others=(OtherSound("noise", SoundSource(kind), level="ratio"),))
+        for kind in ("white", "pink")
+    )
+    assert not have_same_sounds(white, pink)
