@@ -33,9 +33,11 @@ def runs_in_table(text: str, path: Path) -> list[Run] | None:
     else:
         rows = [row for row in rows if _files_of(row[1]) and not _is_practice(row[1])]
     key_columns, by_listener = _answering_columns(rows), dict[str, list[LoggedTrial]]()
+    listener = ""
     for row in rows:
+        listener = _listener_of(row) or listener  # PsychoPy names nobody in a trial that Esc cuts short.
         trial = _praat_trial(*row) if is_from_praat else _trial(*row, key_columns)
-        by_listener.setdefault(_listener_of(row), []).append(trial)
+        by_listener.setdefault(listener, []).append(trial)
     return [Run(path, listener, tuple(trials), is_from_praat) for listener, trials in by_listener.items()]
 
 
@@ -66,7 +68,9 @@ def _records(text: str, delimiter: str, header: list[str]) -> Iterator[tuple[int
     if len(next(csv.reader(io.StringIO(text), delimiter=delimiter))) == 1:
         # A spreadsheet that expects another separator takes each line for one cell, and quotes it.
         text = "\n".join(map(_unquoted, text.split("\n")))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    # Where the header has no such spaces, one before a quotation mark belongs to a label.
+    is_spaced = delimiter + " " in text.partition("\n")[0]
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=is_spaced)
     for cells in reader:
         if any(cell.count(delimiter) >= len(header) - 1 and "\n" in cell for cell in cells):
             raise csv.Error

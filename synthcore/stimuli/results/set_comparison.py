@@ -46,6 +46,8 @@ class SetComparison:
         """Return a response for each trial that was answered."""
         found = []
         for trial in run.trials:
+            if not (trial.answer or trial.key):  # A row that Esc cut short may hold anything.
+                continue
             task = self.task_of(run, trial)
             sounds = tuple(self._source_of(name, run, trial) for name in trial.files)
             self._check_values(sounds, run, trial)

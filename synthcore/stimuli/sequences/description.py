@@ -10,6 +10,7 @@ from synthcore.model.sketch import Sketch
 from synthcore.stimuli import remedies
 from synthcore.stimuli.caution_types import Caution, Remedy
 from synthcore.stimuli.design import Design
+from synthcore.stimuli.mixing.mixture import channel_count
 from synthcore.stimuli.sequences.placement import OverlapError, check_sequence
 from synthcore.stimuli.sequences.sequence_settings import SoundSequence, has_triggers
 from synthcore.stimuli.sequences.sound_choice import (
@@ -52,7 +53,12 @@ def sequence_cautions(design: Design) -> Iterator[Caution]:
             "the ramp weakens the burst at the start of the sequence's sounds",
             remedies=(remedies.shorter_ramps(0),),
         )
-    if has_triggers(design) and design.audio.channels == "mono" and not design.others:
+    for other in design.others:
+        if other.place == "throughout":
+            yield Caution(
+                f"in the sequence, “{other.name}” starts anew with each event, and does not run through"
+            )
+    if has_triggers(design) and channel_count(design) == 1:
         yield Caution(
             "the sequence's triggers are its right channel, which must not reach the listener's ear"
         )

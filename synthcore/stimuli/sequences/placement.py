@@ -87,6 +87,7 @@ def check_sequence(design: Design) -> None:
     sounds, longest, sources = chosen_sounds(design, sequence), common_duration(design), {}
     for sound in sounds:
         file = make_sound_file(design, sound.indices, longest)
-        sources[sound] = SourceSound(file.frames, round(design.audio.pad_before * design.rate))
+        moved = file.mixture.parts[0].start if file.mixture else 0
+        sources[sound] = SourceSound(file.frames, round(design.audio.pad_before * design.rate) + moved)
     channels = place_sounds(design, sequence, sources).channels
     check_size(nearest(sequence.events * sequence.period * design.rate) * channels, design.audio.encoding)

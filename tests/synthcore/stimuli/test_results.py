@@ -234,6 +234,14 @@ def test_praats_practice_is_known_by_its_trials_whatever_it_is_called(tmp_path, 
     assert results.notes[0] == f"practice was left out: {name} in anna.csv"
 
 
+def test_a_psychopy_run_that_was_ended_early_keeps_its_answers(tmp_path):
+    """PsychoPy does not double a label's quotation mark, and leaves the last row without its participant."""
+    text = 'sound_1,label_1,answer,participant,\ns_1.wav, "ba,pa,p1,\ns_2.wav, "ba,pa,p1,\ns_3.wav, "ba,,,\n'
+    results = read_text(tmp_path, text, replace(DESIGN, labels=('"ba', "pa")))
+    assert [(each.listener, each.sounds) for each in results.responses] == [("p1", ((0,),)), ("p1", ((1,),))]
+    assert results.notes[0] == "1 trial has no answer"
+
+
 def test_a_dichotic_file_gives_both_its_stimuli(tmp_path):
     design = replace(DESIGN, audio=Audio(channels="dichotic"))
     assert read_text(tmp_path, "sounds,answer\ns_3-1.wav,sä\n", design).responses[0].sounds == ((2, 0),)

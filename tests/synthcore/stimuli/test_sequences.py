@@ -15,6 +15,9 @@ from scipy.stats import chisquare
 from synthcore import Audio, Design, Marker, OnsetPitch, PointValue, SegmentDuration, SynthError, export
 from synthcore.formats.audio_writer import ENCODINGS, suffix_of
 from synthcore.stimuli.cautions import review
+from synthcore.stimuli.dimensions.mixing import SoundGap
+from synthcore.stimuli.mixing.other_sound import OtherSound
+from synthcore.stimuli.mixing.sources import SoundSource
 from synthcore.stimuli.sequences.description import sequence_cautions, sequence_sentences
 from synthcore.stimuli.sequences.events import boundaries, events
 from synthcore.stimuli.sequences.sequence_settings import SoundSequence
@@ -103,6 +106,20 @@ def test_a_sets_own_trigger_places_the_pulses_and_praat_reads_the_events(tmp_pat
     grid = parselmouth.read(str(tmp_path / "s_sequence.TextGrid"))
     assert [round(16_000 * call(grid, "Get time of point", 1, n + 1)) for n in range(20)] == starts.tolist()
     assert call(grid, "Get label of point", 1, 2) == "standard 1 inverted"
+
+
+def test_stimuli_keep_their_interval_where_other_sounds_move_them_in_their_files(tmp_path):
+    early = OtherSound("early", SoundSource("stimulus"), place="before", ear="right")
+    gaps = SoundGap(2, 0.01, 0.03, sound="early")
+    design = replace(PLAIN, dimensions=(gaps,), others=(early,), audio=Audio(channels="left"))
+    (alarm,) = sequence_cautions(with_sequence(design, deviant_share=0.5))
+    assert "last up to 110 ms" in alarm.text
+    export(with_sequence(design, deviant_share=0.5, interval=0.11, triggers=True), tmp_path)
+    long, _ = soundfile.read(tmp_path / "s_sequence.wav")
+    stimulus = soundfile.read(tmp_path / "s_1.wav")[0][-640:, 0]
+    starts, before = (find_copies(long[:, ear], stimulus)[0] for ear in (0, 1))
+    assert starts.tolist() == find_pulses(long[:, 2])[0].tolist() == [1120 + 1760 * n for n in range(20)]
+    assert Counter(starts - before) == {800: 10, 1120: 10}
 
 
 def test_sounds_may_touch_and_their_triggers_stay_apart(tmp_path):
