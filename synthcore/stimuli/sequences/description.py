@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 
 from synthcore.model.errors import SynthError, counted, listed
-from synthcore.model.sketch import Sketch
 from synthcore.stimuli import remedies
 from synthcore.stimuli.caution_types import Caution, Remedy
 from synthcore.stimuli.design import Design
@@ -21,9 +20,6 @@ from synthcore.stimuli.sequences.sound_choice import (
     code_of,
     pulse_unit,
 )
-
-_AFTER_A_BURST = 0.03
-"""This many seconds after its start, a burst's noise has fallen by half or more."""
 
 
 def sequence_cautions(design: Design) -> Iterator[Caution]:
@@ -48,11 +44,6 @@ def sequence_cautions(design: Design) -> Iterator[Caution]:
             f"sound {code_of(design, odd[0].indices)} comes {counted(odd[0].count, 'time')} in the sequence, "
             "so its two polarities are not equally frequent"
         )
-    if any(_starts_with_a_burst(design.stimulus(each.indices[0])) for each in sounds) and design.audio.ramp:
-        yield Caution(
-            "the ramp weakens the burst at the start of the sequence's sounds",
-            remedies=(remedies.shorter_ramps(0),),
-        )
     for other in design.others:
         if other.place == "throughout":
             yield Caution(
@@ -62,12 +53,6 @@ def sequence_cautions(design: Design) -> Iterator[Caution]:
         yield Caution(
             "the sequence's triggers are its right channel, which must not reach the listener's ear"
         )
-
-
-def _starts_with_a_burst(sketch: Sketch) -> bool:
-    noise = sketch.tracks["An"]
-    is_marked = any(marker.name in ("burst", "release") and marker.time < 0.002 for marker in sketch.markers)
-    return is_marked or bool(noise.at(0.002) > 2 * noise.at(_AFTER_A_BURST) + 0.25 * noise.highest)
 
 
 def _cures(design: Design, sequence: SoundSequence, error: SynthError) -> tuple[Remedy, ...]:

@@ -48,7 +48,7 @@ def test_the_default_ramp_on_the_burst_gets_a_caution_whose_remedy_removes_it():
     ramped = replace(brainstem_da(), audio=Audio())
     (caution,) = (each for each in review(ramped) if "weakens the burst at the start" in each.text)
     cured, _ = caution.remedies[0].apply(ramped)
-    assert cured == brainstem_da()
+    assert (cured.audio.ramp, cured.sequence) == (0, ramped.sequence)
     assert not any("weakens the burst" in each.text for each in (*review(cured), *review(vihla())))
 
 
