@@ -39,6 +39,12 @@ def encode(frames: Samples, rate: int, encoding: str) -> tuple[bytes, Samples]:
 
         wavfile.write(file, rate, frames)
         return file.getvalue(), frames
+    if encoding == "wav16":  # These are libsndfile's bytes, in a fraction of its time.
+        whole = _pcm16(frames)
+        with wave.open(file, "wb") as writer:
+            writer.setparams((frames.shape[1], 2, rate, len(frames), "NONE", ""))
+            writer.writeframesraw(whole.tobytes())
+        return file.getvalue(), whole / np.float32(FULL_SCALE)
     import soundfile
 
     bits = int(encoding[-2:])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
 
 from synthcore.model.errors import SynthError, quoted
 
@@ -212,6 +213,7 @@ PARAMETERS = _Table1({parameter.name: parameter for parameter in _TABLE_1_PARAME
 ALL_PARAMETERS = {**PARAMETERS, **OPTIONAL_PARAMETERS}
 
 
+@cache
 def in_group(group: str) -> tuple[str, ...]:
     """Return the names of a group's parameters among the 17 of Table 1."""
     return tuple(name for name, parameter in PARAMETERS.items() if parameter.group == group)

@@ -1,6 +1,6 @@
 """A sketch: the tracks and the few settings that make one sound."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass, field, replace
 
 from synthcore.model import limits, track_rows
@@ -36,10 +36,13 @@ class _MissingTrack(SynthError, KeyError):
 
 
 class _Tracks(Mapping[str, Track]):
-    """A mapping that cannot be changed and, unlike a mapping proxy, can be copied and pickled."""
+    """A mapping that cannot be changed and, unlike a mapping proxy, can be copied and pickled.
 
-    def __init__(self, tracks: dict[str, Track]) -> None:
-        self._tracks = tracks
+    Its tracks have been checked against `duration`, so a sketch of that length need not check them again.
+    """
+
+    def __init__(self, tracks: dict[str, Track], duration: float) -> None:
+        self._tracks, self.duration = tracks, duration
 
     def __getitem__(self, name: str) -> Track:
         try:
@@ -55,6 +58,12 @@ class _Tracks(Mapping[str, Track]):
 
     def __len__(self) -> int:
         return len(self._tracks)
+
+    def items(self) -> ItemsView[str, Track]:
+        return self._tracks.items()  # The inherited views look each name up again, which is slow.
+
+    def values(self) -> ValuesView[Track]:
+        return self._tracks.values()
 
     def __hash__(self) -> int:
         return hash(tuple(self._tracks.items()))
@@ -116,7 +125,7 @@ class Sketch:
 
     @property
     def point_count(self) -> int:
-        return sum(len(track) for track in self.tracks.values())
+        return sum(map(len, self.tracks.values()))
 
     @property
     def sample_count(self) -> int:
@@ -128,7 +137,7 @@ class Sketch:
 
     def with_tracks(self, **tracks: Track) -> "Sketch":
         """Return a copy with new tracks: `sketch.with_tracks(F2=Track([0, 0.05], [900, 1240]))`."""
-        return replace(self, tracks={**self.tracks, **tracks})
+        return replace(self, tracks=dict(self.tracks.items(), **tracks))
 
 
 def validate_timing(timing: object) -> str:
@@ -149,7 +158,9 @@ def default_track(name: str, duration: float) -> Track:
     return Track([0, duration], [PARAMETERS[name].default] * 2)
 
 
-def _with_default_tracks(tracks: Mapping[str, Track], needed: Iterable[str], duration: float) -> _Tracks:
+def _with_default_tracks(tracks: Mapping[str, Track], needed: Sequence[str], duration: float) -> _Tracks:
+    if isinstance(tracks, _Tracks) and tracks.duration == duration and all(name in tracks for name in needed):
+        return tracks
     for name, track in tracks.items():
         _check_track(name, track, duration)
     names = {*PARAMETERS, *needed, *tracks}
@@ -158,7 +169,8 @@ def _with_default_tracks(tracks: Mapping[str, Track], needed: Iterable[str], dur
             name: tracks[name] if name in tracks else default_track(name, duration)
             for name in ALL_PARAMETERS
             if name in names
-        }
+        },
+        duration,
     )
 
 
@@ -166,7 +178,7 @@ def _check_track(name: str, track: object, duration: float) -> None:
     parameter = parameter_named(name)
     if not isinstance(track, Track):
         raise SynthError(f"{name} must be a Track, not {quoted(track)}")
-    for time in track.times[[0, -1]]:
+    for time in (track.times.item(0), track.times.item(-1)):
         if not 0 <= time <= duration:
             raise SynthError(f"{name} has a point at {time * 1000:g} ms, outside 0 to {duration * 1000:g} ms")
     for value in (track.lowest, track.highest):

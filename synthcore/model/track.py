@@ -120,12 +120,18 @@ class Track:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Track):
             return NotImplemented
-        return self is other or (
-            np.array_equal(self._times, other._times) and np.array_equal(self._values, other._values)
-        )
+        return self is other or self._as_bytes() == other._as_bytes()
 
     def __hash__(self) -> int:
-        return hash((self._times.tobytes(), self._values.tobytes()))
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._as_bytes())
+
+    def _as_bytes(self) -> tuple[bytes, bytes]:
+        """Equal tracks have equal bytes, since a track holds neither NaN nor -0.0."""
+        return self._times.tobytes(), self._values.tobytes()
 
     def __reduce__(self) -> tuple[type["Track"], tuple[Floats, Floats]]:
         return Track, (self._times, self._values)
@@ -162,7 +168,9 @@ def join_points(*parts: tuple[ArrayLike, ArrayLike]) -> Track:
     values = np.concatenate([np.atleast_1d(part[1]) for part in parts]).astype(np.float64)
     outer = outer_points(times)
     times, values = times[outer], values[outer]
-    repeated = (times[1:] == times[:-1]) & np.isclose(values[1:], values[:-1], rtol=1e-12, atol=0)
+    if not (at_one_time := times[1:] == times[:-1]).any():
+        return Track(times, values)
+    repeated = at_one_time & np.isclose(values[1:], values[:-1], rtol=1e-12, atol=0)
     keep = np.append(True, ~repeated)
     return Track(times[keep], values[keep])
 

@@ -16,21 +16,25 @@ ENVELOPE_SLACK = 1e-6
 def row_times(*tracks: Track, ends: tuple[float, ...] = ()) -> Floats:
     """Return the time of every point and the `ends`. A time stands twice where a track has a step."""
     single = np.unique(np.concatenate([np.array(ends), *(track.times for track in tracks)]))
-    steps = np.unique(np.concatenate([track.times[1:][np.diff(track.times) == 0] for track in tracks]))
-    return np.sort(np.concatenate([single, steps]))
+    steps = [track.times[1:][np.diff(track.times) == 0] for track in tracks if track.has_steps]
+    return np.sort(np.concatenate([single, np.unique(np.concatenate(steps))])) if steps else single
 
 
 def column(track: Track, times: Floats) -> Floats:
     """Return a track's value in each row. Of two rows at one time, the first is before the step."""
     values = track.at(times)
-    first_of_two = np.flatnonzero(np.diff(times) == 0)
-    values[first_of_two] = track.before(times[first_of_two])
+    if track.has_steps:
+        first_of_two = np.flatnonzero(np.diff(times) == 0)
+        values[first_of_two] = track.before(times[first_of_two])
     return values
 
 
 def rows_of_points(track: Track, times: Floats) -> Indices:
     """Return the row in which each of a track's points stands."""
-    return np.asarray(times.searchsorted(track.times) + np.append(False, np.diff(track.times) == 0))
+    rows = times.searchsorted(track.times)
+    if track.has_steps:
+        rows[1:] += np.diff(track.times) == 0
+    return rows
 
 
 @dataclass(frozen=True)

@@ -60,6 +60,9 @@ def with_room(first: Sketch, last: Sketch, *, at_edges: bool) -> tuple[Sketch, S
     if the other has time there. The steps then have more and more of that silence.
     """
     pairs = paired_markers(first, last) if at_edges and not play_one_recording(first, last) else []
+    if not pairs:
+        times = corresponding_times(first, last)
+        return first, last, times, times
     sketches, leads = [first, last], [0.0, 0.0]
     for own, other in ((0, 1), (1, 0)):
         sketch, other_end = sketches[own], (first, last)[other].duration
@@ -69,7 +72,7 @@ def with_room(first: Sketch, last: Sketch, *, at_edges: bool) -> tuple[Sketch, S
             sketch, leads[own] = insert(sketch, 0, _ROOM, silent=True), _ROOM
         sketches[own] = sketch
     times = corresponding_times(sketches[0], sketches[1])
-    if pairs and first.plays_recording:
+    if first.plays_recording:
         times = _with_steady_leads(times, marked_bursts(sketches[0]))
     ours, theirs = (
         np.round(np.subtract(own, lead), 9).clip(0, given.duration).tolist()

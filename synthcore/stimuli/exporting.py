@@ -172,8 +172,8 @@ def _write_sounds(
 
 
 def _slow_imports(design: Design) -> list[str]:
-    """Return the libraries that making this design's sounds would load on the way."""
-    return ["soundfile", *["scipy.signal"] * (design.report or design.rate != design.sketch.rate)]
+    """Return the slow libraries that making this design's sounds would load on the way."""
+    return ["scipy.signal"] * (design.report or design.rate != design.sketch.rate)
 
 
 def _bytes_for_a_sound(design: Design) -> int:

@@ -17,8 +17,8 @@ _SAME_TIME = 1e-6
 def as_base(sketch: Sketch) -> Sketch:
     """Return the sketch without what a set has no use for: audio that is not played, or periods to time."""
     if sketch.plays_recording:
-        return replace(sketch, timing="exact")
-    return replace(sketch, recording=sketch.recording and replace(sketch.recording, held=None))
+        return sketch if sketch.timing == "exact" else replace(sketch, timing="exact")
+    return replace(sketch, recording=replace(sketch.recording, held=None)) if sketch.recording else sketch
 
 
 def without_paths(sketch: Sketch) -> Sketch:

@@ -96,14 +96,14 @@ def _unclipped(
         )
         return interpolate(ours, theirs, fraction).clip(0, first_warped.duration)
 
-    tracks = {}
+    tracks, moves_spectrum = {}, _moves_spectrum(first, last, method)
     for name in filter(method.moves, first.tracks):
         ours, theirs, mix = (
             first.tracks[name],
             last.tracks[name],
             partial(method.mixed, name, fraction=fraction),
         )
-        if name in in_group("level") and _moves_spectrum(first, last, method):
+        if moves_spectrum and name in in_group("level"):
             continue  # The spectral gains carry the level.
         if by_shape and fraction != 1 and (pairing := _pairing(name, first, last, own)):
             tracks[name] = _by_shape(ours, pairing, mix_times, mix)
@@ -122,6 +122,8 @@ def _unclipped(
 
 def _step_times(ends: Times, fraction: float) -> list[float]:
     """Return a step's times. A silence that one end lacks stays away beyond that end."""
+    if ends[0] == ends[1]:
+        return list(ends[0])
     times = interpolate(*ends, fraction)
     may_vanish = (np.diff(ends) == 0).any(axis=0)
     if (np.diff(times)[~may_vanish] <= 0).any():
@@ -176,12 +178,10 @@ def _by_point(first: Track, last: Track, fraction: float, mix: Mix, duration: fl
     """Interpolate two tracks with equally many points, moving each point in both time and value."""
     if fraction in (0, 1):
         return last if fraction else first
+    if first == last and first.times[-1] <= duration:
+        return first
     times = np.maximum.accumulate(interpolate(first.times, last.times, fraction)).clip(0, duration)
-    return (
-        first
-        if first == last and first.times[-1] <= duration
-        else join_points((times, mix(first.values, last.values)))
-    )
+    return join_points((times, mix(first.values, last.values)))
 
 
 def _by_time(first: Track, last: Track, fraction: float, mix: Mix) -> Track:

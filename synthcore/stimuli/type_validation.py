@@ -1,7 +1,9 @@
 """Settings whose types are checked, whether they come from a script or from a file."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import fields
+from functools import cache
 from numbers import Integral, Real
 from types import NoneType, UnionType
 from typing import Any, ClassVar, get_args, get_origin, get_type_hints
@@ -32,7 +34,8 @@ class TypeChecked:
         pass
 
 
-def field_types(kind: type[TypeChecked]) -> dict[str, Any]:
+@cache  # Resolving the hints takes far longer than checking the values.
+def field_types(kind: type[TypeChecked]) -> Mapping[str, Any]:
     """Return the type hint of each field, in the order of the fields."""
     hints = get_type_hints(kind)
     return {field.name: hints[field.name] for field in fields(kind)}

@@ -1,6 +1,7 @@
 """Writing a sketch's tracks and markers as Praat's objects, in its long text form."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache
 from itertools import chain, pairwise
 
 import numpy as np
@@ -36,7 +37,14 @@ def text_grid(markers: tuple[Marker, ...], duration: float, labels: Iterable[Tie
 
     `linked_recording.tiers_under` gives the `labels` of a sketch.
     """
-    return _file_text("TextGrid", duration, _text_grid(markers, duration, labels))
+    if tiers := tuple(labels):
+        return _file_text("TextGrid", duration, _text_grid(markers, duration, tiers))
+    return _grid_of_markers(markers, duration)
+
+
+@lru_cache(maxsize=1, typed=True)  # The steps of a set often have the same markers.
+def _grid_of_markers(markers: tuple[Marker, ...], duration: float) -> str:
+    return _file_text("TextGrid", duration, _text_grid(markers, duration))
 
 
 def _file_text(kind: str, duration: float, lines: Lines) -> str:

@@ -31,3 +31,14 @@ def breakpoint_mask(times: Floats, values: Floats, listed: Sequence[int] | None 
         if not keep[end] and abs(values[kept[end]] - values[kept[inner]]) <= tolerance:
             rows[end] = False
     return rows
+
+
+def is_clear_corner(times: Sequence[float], values: Sequence[float], row: int, largest: float) -> bool:
+    """Return whether `breakpoint_mask` is sure to keep an inner row, even once the values are rounded.
+
+    `largest` is the greatest magnitude in the column. Thinning at once keeps a row that lies two tolerances
+    off the line between its neighbours, and rounding moves it by less than one.
+    """
+    part = (times[row] - times[row - 1]) / (times[row + 1] - times[row - 1])
+    on_line = values[row - 1] + part * (values[row + 1] - values[row - 1])
+    return abs(on_line - values[row]) > 4 * _RELATIVE_TOLERANCE * largest

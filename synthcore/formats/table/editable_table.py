@@ -20,6 +20,7 @@ from synthcore.formats.table.column_names import (
 from synthcore.formats.table.number_parsing import decimal_marks, has_decibel_unit, parse_number
 from synthcore.formats.table.row_retiming import link_after_new_lengths
 from synthcore.formats.table.setting_lines import BARE_SETTINGS, TableSettings, read_settings
+from synthcore.formats.table.track_columns import cell_text
 from synthcore.formats.tracks_alone import with_synthetic_voice
 from synthcore.model import track_rows
 from synthcore.model.edits.engine_choice import with_engines
@@ -66,7 +67,7 @@ class EditableTable:
     def text(self, row: int, name: str) -> str:
         """Return a cell as it would be written to a file."""
         exact = name == LENGTH_COLUMN or self.point_at(row, name) is not None
-        return table_writer.cell_text(float(self.column(name)[row]), exact=exact)
+        return cell_text(float(self.column(name)[row]), exact=exact)
 
     def with_pasted_text(self, text: str, row: int, column: int) -> Sketch:
         """Return the sketch with a spreadsheet's cells pasted in, starting at this cell.

@@ -1,16 +1,15 @@
 """From a sketch to a table's text."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from synthcore.engines.natural.amplitude_tracks import has_implied_amplitudes
-from synthcore.formats.table.breakpoint_rows import INTERPOLATED_DIGITS, breakpoint_mask
 from synthcore.formats.table.column_names import LENGTH_COLUMN
 from synthcore.formats.table.decibel_columns import levels_like_klatts
 from synthcore.formats.table.plain_columns import plain_sketch
 from synthcore.formats.table.setting_lines import BARE_SETTINGS
+from synthcore.formats.table.track_columns import cell_text, column_of
 from synthcore.formats.tracks_alone import lost_voice_notes, with_synthetic_voice
 from synthcore.model import track_rows
 from synthcore.model.edits.engine_choice import without_tracks
@@ -39,23 +38,17 @@ def to_text(sketch: Sketch, delimiter: str = "\t", *, bare: bool = False, plain:
             replace(sketch, voice=BARE_SETTINGS["voice"], noise=BARE_SETTINGS["noise"]), OPTIONAL_PARAMETERS
         )
     times = table_times(sketch)
-    columns = {LENGTH_COLUMN: [cell_text(length) for length in lengths_ms(times).tolist()]}
+    columns = {LENGTH_COLUMN: list(map(cell_text, lengths_ms(times).tolist()))}
     above = remarks + [f"# {name} = {value}" for name, value in _non_default_settings(sketch).items()]
     for name, track in sketch.tracks.items():
-        own_rows = track_rows.rows_of_points(track, times)
-        texts = [cell_text(value, exact=False) for value in track_rows.column(track, times).tolist()]
-        for row, value in zip(own_rows.tolist(), track.values.tolist(), strict=True):
-            texts[row] = cell_text(value)
-        columns[name] = texts
-        if plain:
-            continue
-        corners = np.flatnonzero(breakpoint_mask(times, np.array(texts, dtype=float)))
+        column = column_of(track, times)
+        columns[name] = list(column.cells)
         is_unread = name in OPTIONAL_PARAMETERS and name in unread_tracks(sketch.voice, sketch.noise)
-        if is_unread or not np.array_equal(corners, own_rows):
-            above.append(f"# points {name} = {' '.join(map(str, own_rows + 1))}")
-    if not any(cell.startswith("0.") for cells in columns.values() for cell in cells):
+        if not plain and (is_unread or not column.shows_points):
+            above.append(f"# points {name} = {' '.join(str(row + 1) for row in column.point_rows)}")
+    if not any(" 0." in " ".join(["", *cells]) for cells in columns.values()):
         columns[LENGTH_COLUMN][-1] = "0.0"  # In a table with no such number, 1.125 could be taken for 1125.
-    lines = [delimiter.join(cells) for cells in zip(*columns.values(), strict=True)]
+    lines = list(map(delimiter.join, zip(*columns.values(), strict=True)))
     faint = levels_like_klatts({name: track.values for name, track in sketch.tracks.items()}, ())
     header = delimiter.join(f"{name} (linear)" if name in faint else name for name in columns)
     if delimiter == "\t" and not SETTINGS.keys().isdisjoint(_non_default_settings(sketch)):
@@ -99,9 +92,3 @@ def _non_default_settings(sketch: Sketch) -> dict[str, object]:
         for name, default in BARE_SETTINGS.items()
         if getattr(sketch, name) != default or (name == "noise" and has_companion)
     }
-
-
-@lru_cache(maxsize=4096)  # The steps of a set share most of their values.
-def cell_text(value: float, *, exact: bool = True) -> str:
-    """Return the fewest digits that read back as the same number, or fewer if it need not be `exact`."""
-    return repr(value if exact else float(f"{value:.{INTERPOLATED_DIGITS}g}")).removesuffix(".0")
