@@ -25,6 +25,8 @@ T = TypeVar("T")
 _MEMORY_LIMIT_BYTES = 6 * 2**30
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
 """A child leaves the other cores to the window, to playback and to other children."""
+_EMPTY_PACKAGE = "sys.modules['synthcore'] = util.module_from_spec(util.find_spec('synthcore'))"
+"""A worker starts sooner without the package's public names, which would import every module."""
 
 _lifeline: int | None = None
 """In a child, this is a pipe that it and its workers hold open, so that the parent sees when all are gone."""
@@ -135,12 +137,14 @@ def _spawn(is_worker: bool) -> subprocess.Popen[bytes]:
     root = str(Path(__file__).resolve().parents[1])
     script = [
         "import os, signal, sys",
+        "from importlib import util",
         *["signal.signal(signal.SIGINT, signal.SIG_IGN)"] * is_worker,
         # The pipes make way for the null device before any library loads. Praat prints to standard output,
         # and on Windows a library hangs as it loads while a thread reads standard input.
         "pipes, null = [os.dup(number) for number in range(3)], os.open(os.devnull, os.O_RDWR)",
         "for number in range(3): os.dup2(null, number)",
         f"sys.path.insert(0, {root!a})",
+        *[_EMPTY_PACKAGE] * is_worker,
         "from synthcore.isolation import serve",
         f"serve(*pipes, is_worker={is_worker})",
     ]

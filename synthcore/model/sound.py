@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,7 +60,9 @@ def amplify(sound: Sound, gain_db: float) -> Sound:
     return Sound(sound.samples * np.float32(10 ** (gain_db / 20)), sound.rate) if gain_db else sound
 
 
+@lru_cache(maxsize=4)
 def fade_in(length: int) -> Samples:
-    """Return a raised-cosine ramp of `length` samples from 0 to 1."""
+    """Return a read-only raised-cosine ramp of `length` samples from 0 to 1."""
     ramp: Samples = (np.sin(np.linspace(0, np.pi / 2, length)) ** 2).astype(np.float32)
+    ramp.flags.writeable = False
     return ramp

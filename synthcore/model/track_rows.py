@@ -15,7 +15,9 @@ ENVELOPE_SLACK = 1e-6
 
 def row_times(*tracks: Track, ends: tuple[float, ...] = ()) -> Floats:
     """Return the time of every point and the `ends`. A time stands twice where a track has a step."""
-    single = np.unique(np.concatenate([np.array(ends), *(track.times for track in tracks)]))
+    times = np.concatenate([np.array(ends), *(track.times for track in tracks)])
+    times.sort()
+    single = times[np.concatenate([[True], times[1:] != times[:-1]])]  # This is faster than np.unique.
     steps = [track.times[1:][np.diff(track.times) == 0] for track in tracks if track.has_steps]
     return np.sort(np.concatenate([single, np.unique(np.concatenate(steps))])) if steps else single
 

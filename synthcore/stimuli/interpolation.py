@@ -69,10 +69,10 @@ def _moves_spectrum(first: Sketch, last: Sketch, method: MorphMethod) -> bool:
 
 
 def _below_zero(tracks: dict[str, Track]) -> list[str]:
-    stops_at_zero = (
-        name for name in tracks if PARAMETERS[name].unit in ("", "dB") and PARAMETERS[name].minimum >= 0
-    )
-    return [name for name in stops_at_zero if tracks[name].lowest < 0]
+    negative = (name for name, track in tracks.items() if track.lowest < 0)
+    return [
+        name for name in negative if PARAMETERS[name].unit in ("", "dB") and PARAMETERS[name].minimum >= 0
+    ]
 
 
 def _unclipped(

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from synthcore.model.reference import Tier
 from synthcore.stimuli.design import Design
-from synthcore.stimuli.report.entries import Entry, EntryMaker
 from synthcore.stimuli.sound_file import WrittenStimulus, make_sound_file
 from synthcore.stimuli.stimulus_files import write_stimulus_files
+
+if TYPE_CHECKING:  # A worker loads the report's modules only if there is a report.
+    from synthcore.stimuli.report.entries import Entry, EntryMaker
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class ExportedSound:
     peak: float
     clips: bool
     row: dict[str, str] = field(default_factory=dict)
-    entries: list[Entry] = field(default_factory=list)
+    entries: list["Entry"] = field(default_factory=list)
     writing_error: Exception | None = None
     """It counts only if no earlier sound clips, since otherwise nothing needed writing."""
 
@@ -41,7 +44,7 @@ class SoundExporter:
     folder: Path
     min_duration: float
     tiers: tuple[Tier, ...]
-    entry_maker: EntryMaker | None
+    entry_maker: "EntryMaker | None"
 
     def __call__(self, task: Task) -> ExportedSound:
         sound = make_sound_file(self.design, task.indices, self.min_duration)

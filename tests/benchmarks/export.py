@@ -13,7 +13,6 @@ from synthcore import Design, Morph, Track, export
 from synthcore.stimuli.parallel.machine import usable_cores
 from tests.benchmarks.render import klatt_grid, moving_sketch
 
-
 REPORTED = 200
 """This many stimuli are exported with the report, which takes far longer."""
 

@@ -4,7 +4,7 @@ import logging
 import os
 import warnings
 
-from synthcore import SynthError, SynthWarning
+from synthcore.model.errors import SynthError, SynthWarning
 
 
 def obey(order):
