@@ -44,7 +44,7 @@ def encode(frames: Samples, rate: int, encoding: str) -> tuple[bytes, Samples]:
         with wave.open(file, "wb") as writer:
             writer.setparams((frames.shape[1], 2, rate, len(frames), "NONE", ""))
             writer.writeframesraw(whole.tobytes())
-        return file.getvalue(), whole / np.float32(FULL_SCALE)
+        return file.getvalue(), np.divide(whole, FULL_SCALE, dtype=np.float32)
     import soundfile
 
     bits = int(encoding[-2:])

@@ -32,8 +32,8 @@ from synthcore.stimuli.sound_export import SoundExporter, Task
 from synthcore.stimuli.sound_file import common_duration
 from synthcore.stimuli.text_output import new_csv_file, new_text_file
 
-_SEQUENCE_SHARE = 0.25
-"""Where a set has a sequence, writing it counts as this part of the progress."""
+_SOUND_COST, _REPORTED_SOUND_COST, _EVENT_COST, _SEQUENCE_SECOND_COST = 10, 100, 0.1, 0.5
+"""Each takes about this many milliseconds. They only divide the progress between sounds and sequence."""
 _BYTES_PER_SAMPLE = 200
 """Rendering, encoding and measuring a stimulus take at most about this much memory for each sample."""
 
@@ -106,7 +106,7 @@ def write_set(
                 *map(Caution, notes),
             )
         with closing(_write_sounds(design, folder, tiers, known_cautions, jobs)) as counts:
-            yield from (share * done / design.file_count for done in counts)
+            yield from (share * (done / design.file_count) for done in counts)
         with new_text_file(folder / DESIGN_FILE) as file:
             file.write(design_file.to_text(_without_unheard_audio(design), home or folder))
         write_experiments(design, folder)
@@ -119,7 +119,10 @@ def sounds_done(design: Design, fraction: float) -> int:
 
 
 def _share_of_sounds(design: Design) -> float:
-    return 1 - _SEQUENCE_SHARE if design.sequence else 1.0
+    if not (sequence := design.sequence):
+        return 1.0
+    sounds = design.file_count * (_REPORTED_SOUND_COST if design.report else _SOUND_COST)
+    return sounds / (sounds + sequence.events * _EVENT_COST + sequence.duration * _SEQUENCE_SECOND_COST)
 
 
 def _check_jobs(jobs: object) -> None:

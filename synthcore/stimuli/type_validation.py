@@ -1,7 +1,7 @@
 """Settings whose types are checked, whether they come from a script or from a file."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import fields
 from functools import cache
 from numbers import Integral, Real
@@ -11,6 +11,7 @@ from typing import Any, ClassVar, get_args, get_origin, get_type_hints
 from synthcore.model.errors import SynthError, quoted
 
 _TYPE_NAMES = {int: "a whole number", float: "a number", str: "text", bool: "true or false"}
+_type_hints: Callable[[type], dict[str, Any]] = cache(get_type_hints)  # Resolving them is slow.
 
 SINCE_VERSION_2 = {"version": 2}
 """The metadata of a field that design files of version 1 lack. Its default is not written."""
@@ -34,10 +35,9 @@ class TypeChecked:
         pass
 
 
-@cache  # Resolving the hints takes far longer than checking the values.
-def field_types(kind: type[TypeChecked]) -> Mapping[str, Any]:
+def field_types(kind: type[TypeChecked]) -> dict[str, Any]:
     """Return the type hint of each field, in the order of the fields."""
-    hints = get_type_hints(kind)
+    hints = _type_hints(kind)
     return {field.name: hints[field.name] for field in fields(kind)}
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from synthcore import Audio, ClippingError, Design, Morph, SynthError, export
+from synthcore import Audio, ClippingError, Design, Morph, SoundSequence, SynthError, export
 from synthcore.isolation import Cancelled, Child
 from synthcore.stimuli.design_file import save_design
-from synthcore.stimuli.exporting import write_set
+from synthcore.stimuli.exporting import sounds_done, write_set
 from synthcore.stimuli.report import page
 from synthcore.stimuli.set_folder import stage_set
 from tests.support.sketches import steady
@@ -73,6 +73,14 @@ def test_every_file_is_the_same_for_any_number_of_processes(tmp_path, monkeypatc
         assert write_with_workers(design, tmp_path / str(jobs), jobs) == [n / 8 for n in range(1, 9)]
     assert 1 < (tmp_path / "1/report.html").read_text().count("<audio") < 5
     assert files_in(tmp_path / "1") == files_in(tmp_path / "3")
+
+
+def test_progress_is_one_rising_fraction_over_the_sounds_and_the_sequence(tmp_path):
+    design = vowels(3, sequence=SoundSequence(events=200, interval=0.2))
+    fractions = list(write_set(design, tmp_path, ()))
+    assert fractions == sorted(fractions)
+    assert fractions[2] < fractions[-2] < fractions[-1] == 1
+    assert [sounds_done(design, fraction) for fraction in fractions] == [1, 2] + [3] * (len(fractions) - 2)
 
 
 def test_clipping_names_the_same_gain_with_workers(tmp_path):
