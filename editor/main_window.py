@@ -9,7 +9,14 @@ from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QSplitter, QVBoxLayout, QWidget
 
-from editor.commands import endpoint_commands, open_commands, point_commands, save_commands, set_commands
+from editor.commands import (
+    endpoint_commands,
+    open_commands,
+    other_sound_commands,
+    point_commands,
+    save_commands,
+    set_commands,
+)
 from editor.commands.context import Context
 from editor.commands.menus import Menus
 from editor.panels.side_panel import SidePanel
@@ -139,6 +146,8 @@ class MainWindow(QMainWindow):
         panel.order_requested.connect(partial(self._run_with, set_commands.reorder))
         panel.export_bar.export_requested.connect(self.menus.actions["export_set"].trigger)
         panel.add_button.setMenu(self.menus.vary)
+        panel.add_sound_button.setMenu(self.menus.add_sound)
+        panel.sound_command_requested.connect(partial(self._run_with, other_sound_commands.run_from_box))
 
     def _run_with(self, command: Callable[[Context, Any], object], argument: object) -> None:
         self.menus.run(lambda context: command(context, argument))

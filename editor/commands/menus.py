@@ -46,8 +46,8 @@ class Menus(QObject):
             window.menuBar().addMenu(self._menu(menu))
         self.popup = QMenu(window)
         self.detail = self._detail_slider()
-        self.vary = self._menu(registry.VARY_MENU)
-        self.toolbar = Toolbar(self.actions, self.detail, self.vary)
+        self.vary, self.add_sound = self._menu(registry.VARY_MENU), self._menu(registry.SOUND_MENU)
+        self.toolbar = Toolbar(self.actions, self.detail, self._menu(registry.SET_MENU))
         window.addToolBar(self.toolbar)
         workspace = context.workspace
         workspace.preferences.changed.connect(self._assign_keys)

@@ -14,6 +14,7 @@ from editor.commands import (
     engine_commands,
     generator_commands,
     open_commands,
+    other_sound_commands,
     pilot_commands,
     point_commands,
     real_voice_commands,
@@ -28,6 +29,7 @@ from editor.commands.context import Context
 from editor.commands.declarations import Command, Menu
 from editor.dialogs import help_pages
 from editor.sets import dimension_suggestions
+from editor.sets.other_sound_box import SOURCE_TITLES
 from editor.state.controls import Tool
 from editor.state.overlay import SPECTROGRAM_MODES
 from editor.theme import THEMES
@@ -196,15 +198,22 @@ VARY_MENU = Menu("&Vary", (
     Command("towards_unedited", "Towards the &Unedited Recording", set_commands.towards_unedited, offered=real_voice_commands.has_real_voice),
     None,
     Command("vary_points", "The Selected Points' &Value", set_commands.vary_points),
-    Command("vary_stretch", "A Track over the Selected Stretch…", set_commands.vary_stretch),
+    Command("vary_stretch", "A Trac&k over the Selected Stretch…", set_commands.vary_stretch),
     Command("vary_duration", "&Duration of the Vowel or the Selected Time", partial(set_commands.vary, suggest=dimension_suggestions.segment_duration)),
     Command("vary_vot", "Voice &Onset Time", set_commands.vary_voice_onset_time, real_voice_title="Voice &Onset Time, Towards a Second Recording…"),
     Command("vary_onset_pitch", "&F0 at the Voice Onset", partial(set_commands.vary, suggest=dimension_suggestions.onset_pitch)),
-    Command("vary_aspiration", "Level of the Aspiration", set_commands.vary_aspiration),
+    Command("vary_aspiration", "&Level of the Aspiration", set_commands.vary_aspiration),
     Command("vary_place", "&Place of Articulation", partial(set_commands.vary, suggest=dimension_suggestions.place)),
+    Command("vary_polarity", "Polarit&y", other_sound_commands.vary_polarity),
     Command("start_train", "Repeat It in a Train", set_commands.start_train, offered=lambda c: not endpoint_commands.has_set(c)),
 ))
-"""What a set can vary. The toolbar and the set's panel show it too."""
+"""What a set can vary. The set's panel shows it too."""
+SOUND_MENU = Menu("Add a &Sound", tuple(
+    Command(f"add_{way}_sound", title, partial(other_sound_commands.add, way=way)) for way, title in SOURCE_TITLES.items()
+))
+SET_MENU = Menu("", (*VARY_MENU.items, None, SOUND_MENU))
+"""The ways into a set. The toolbar shows them too."""
+
 MENUS = (
     Menu("&File", (
         Command("new", "&New", open_commands.new_sketch, ("Ctrl+N",), praat_keys=("Ctrl+Shift+N",)),
@@ -323,14 +332,14 @@ MENUS = (
         Command("remove_recording", "Remove the Recording", recording_commands.remove),
     )),
     Menu("S&timulus Set", (
-        *VARY_MENU.items,
+        *SET_MENU.items,
         None,
         Command("next_endpoint", "Edit the &Next Endpoint", endpoint_commands.show_next, ("N",), offered=endpoint_commands.has_morph),
         Command("rename_endpoint", "Rena&me This Endpoint…", endpoint_commands.rename, offered=endpoint_commands.has_morph),
         Command("replace_endpoint", "R&eplace This Endpoint…", endpoint_commands.replace_endpoint, offered=endpoint_commands.has_set),
         Command("reload_endpoint", "&Reload It from Its File", endpoint_commands.reload, offered=endpoint_commands.has_source),
-        Command("swap_endpoints", "&Swap the Endpoints", endpoint_commands.swap, offered=endpoint_commands.has_morph),
-        Command("align_endpoints", "A&lign Them Again", endpoint_commands.align_again, offered=endpoint_commands.has_morph),
+        Command("swap_endpoints", "S&wap the Endpoints", endpoint_commands.swap, offered=endpoint_commands.has_morph),
+        Command("align_endpoints", "Ali&gn Them Again", endpoint_commands.align_again, offered=endpoint_commands.has_morph),
         None,
         Command("try_it", "Try &It…", pilot_commands.try_it, ("Ctrl+Shift+R",), offered=endpoint_commands.has_set),
         Command("open_results", "S&how Listeners' Results…", pilot_commands.open_results),

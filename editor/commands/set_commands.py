@@ -188,6 +188,12 @@ def leave(context: Context) -> None:
         context.workspace.message_posted.emit("This is a single sketch again. Undo brings the set back")
 
 
+def design_to_extend(context: Context) -> Result:
+    """Return the set, or a new one of the single sketch. A recording that is only open is matched first."""
+    notes = _match_if_needed(context, (0.0, context.sketch.duration))
+    return _design(context), notes
+
+
 def _design(context: Context) -> Design:
     """Return the set, or a new one of the single sketch."""
     document = context.workspace.document

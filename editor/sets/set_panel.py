@@ -16,9 +16,12 @@ from PySide6.QtWidgets import (
 
 from editor.icons import icon
 from editor.panels.side_panel import SidePanel
+from editor.sets.design_setting import Settings
 from editor.sets.dimension_form import dimension_settings
 from editor.sets.experiment_form import experiment_settings
 from editor.sets.export_bar import ExportBar
+from editor.sets.other_sound_box import OtherSoundBox
+from editor.sets.other_sound_form import step_name_settings
 from editor.sets.sequence_form import sequence_settings
 from editor.sets.settings_form import SettingsForm
 from editor.sets.sound_form import sound_settings
@@ -30,6 +33,14 @@ from synthcore.stimuli.design import Design
 _MIN_WIDTH_IN_A_SET_PX = 320
 
 
+def _dimension_box_settings(axis: int, design: Design) -> Settings:
+    """Return a dimension's settings. One whose steps have names needs none for its ends."""
+    settings, dimension = dimension_settings(axis, design), design.dimensions[axis]
+    if dimension.step_name(0) and not dimension.labels:
+        del settings["labels"]
+    return settings | step_name_settings(axis, design)
+
+
 class DimensionBox(QFrame):
     """The settings of the dimension at one axis, with buttons that move and remove it."""
 
@@ -37,7 +48,7 @@ class DimensionBox(QFrame):
         super().__init__(frameShape=QFrame.Shape.StyledPanel)
         self._axis = axis
         self.title = bold(ElidedLabel(shrinks=True))
-        self.form = SettingsForm(document, partial(dimension_settings, axis))
+        self.form = SettingsForm(document, partial(_dimension_box_settings, axis))
         self.up, self.down = small_button(icon("up"), "Move up"), small_button(icon("down"), "Move down")
         self.remove = small_button(icon("cancel"), "Do not vary this")
         layout, head = QVBoxLayout(self), QHBoxLayout()
@@ -62,18 +73,26 @@ class SetPanel(QWidget):
 
     order_requested = Signal(list)
     """Emitted with the axes of the dimensions that are to stay, in their new order."""
+    sound_command_requested = Signal(tuple)
+    """Emitted with what the box of one of the other sounds asks for."""
 
     def __init__(self, document: Document, side_panel: SidePanel, lanes: QWidget) -> None:
         super().__init__()
         self._document, self._side_panel, self._lanes = document, side_panel, lanes
         self.dimensions: list[DimensionBox] = []
+        self.others: list[OtherSoundBox] = []
         self.sound = SettingsForm(document, sound_settings)
         self.experiment = SettingsForm(document, experiment_settings)
         self.sequence = SettingsForm(document, sequence_settings)
         self.add_button, self.export_bar, self.tabs = QPushButton(), ExportBar(document), QTabWidget()
-        self.add_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.add_sound_button = QPushButton("Add a Sound")
+        self.add_sound_button.setToolTip(
+            "A recording, a sketch or a noise before, after or with each stimulus"
+        )
+        for button in (self.add_button, self.add_sound_button):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._invitation = QLabel("Nothing varies yet. Choose what the steps differ in.", wordWrap=True)
-        self._steps = self._add_page("Steps", self._invitation, self.add_button)
+        self._steps = self._add_page("Steps", self._invitation, self.add_button, self.add_sound_button)
         self._add_page("Sound", self.sound, self.sequence)
         self._add_page("Experiment", self.experiment)
         self.tabs.addTab(side_panel, "Tracks")
@@ -95,8 +114,12 @@ class SetPanel(QWidget):
         self._follow_design()
 
     @property
+    def _boxes(self) -> list[DimensionBox | OtherSoundBox]:
+        return [*self.dimensions, *self.others]
+
+    @property
     def _forms(self) -> list[SettingsForm]:
-        return [*(box.form for box in self.dimensions), self.sound, self.sequence, self.experiment]
+        return [*(box.form for box in self._boxes), self.sound, self.sequence, self.experiment]
 
     def commit_typed(self) -> None:
         for form in self._forms:
@@ -116,6 +139,10 @@ class SetPanel(QWidget):
     def show_sequence(self) -> None:
         self._reveal(self.sequence)
         QTimer.singleShot(0, self, lambda: self._reveal(self.sequence))  # Once its fields have their size.
+
+    def show_last_sound(self) -> None:
+        self.tabs.setCurrentIndex(0)
+        QTimer.singleShot(0, self, lambda: self._reveal(self.add_sound_button))
 
     def _reveal(self, widget: QWidget) -> None:
         for page in self.tabs.findChildren(QScrollArea):
@@ -153,16 +180,19 @@ class SetPanel(QWidget):
             self.tabs.setCurrentIndex(0 if design else self.tabs.indexOf(self._side_panel))
             self._start_afresh()
             self._lanes.setFocus()
-        count = len(design.dimensions) if design else 0
-        while len(self.dimensions) > count:
-            box = self.dimensions.pop()
+        count, other_count = (len(design.dimensions), len(design.others)) if design else (0, 0)
+        old_boxes = self._boxes
+        del self.dimensions[count:], self.others[other_count:]
+        for box in set(old_boxes).difference(self._boxes):
             box.form.drop_typed()
             box.hide()
             box.deleteLater()
         while len(self.dimensions) < count:
             self._add_box(len(self.dimensions))
+        while len(self.others) < other_count:
+            self._add_sound_box(len(self.others))
         if design:
-            for box in self.dimensions:
+            for box in self._boxes:
                 box.show_design(design)
             self.sound.show_design(design)
             self.sequence.show_design(design)
@@ -177,6 +207,13 @@ class SetPanel(QWidget):
         box.form.left.connect(self._lanes.setFocus)
         self._steps.insertWidget(axis, box)
         self.dimensions.append(box)
+
+    def _add_sound_box(self, number: int) -> None:
+        box = OtherSoundBox(self._document, number)
+        box.requested.connect(self.sound_command_requested)
+        box.form.left.connect(self._lanes.setFocus)
+        self._steps.insertWidget(self._steps.indexOf(self.add_sound_button), box)
+        self.others.append(box)
 
     def _move(self, axis: int, place: int | None) -> None:
         axes = [other for other in range(len(self.dimensions)) if other != axis]

@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from editor.playback.player import Player
 from editor.sets.fan_builder import FanBuilder
-from editor.sets.step_pictures import StepPicture, step_picture
-from editor.sets.step_player import StepPlayer, exported_sound
+from editor.sets.step_pictures import StepPicture, pictured_sound, step_picture
+from editor.sets.step_player import StepPlayer
 from editor.state.shown_steps import Fan, PlayedStep
 from editor.state.workspace import Workspace
 from editor.views.spectrogram_lane import spectrogram_ceiling
@@ -28,8 +28,6 @@ _Work = Iterator[Callable[[], None] | None]
 _DELAY_MS = 120
 """Work starts this long after an edit, so that the lanes come first and a held key is not slowed."""
 _MAX_KEPT_CARDS = 400
-_MAX_PICTURED_DURATION = 30.0
-"""The steps of a sketch that lasts more seconds get no pictures, which would show nothing at this size."""
 
 
 @dataclass
@@ -104,8 +102,13 @@ class SetPreview(QObject):
             self._resume()
 
     def review_again(self) -> None:
-        """Renew the cautions, since a file that an endpoint came from may have changed."""
-        if self.design and self.is_reviewed and any(end.source for end in endpoints.endpoints(self.design)):
+        """Renew the cautions, since a file that one of the sounds came from may have changed."""
+        design = self.design
+        if (
+            design
+            and self.is_reviewed
+            and (design.others or any(e.source for e in endpoints.endpoints(design)))
+        ):
             self._progress.needs_review = True
             self._resume()
 
@@ -233,8 +236,8 @@ class SetPreview(QObject):
         for index in indices:
             picture = None
             try:
-                if max(sketch.duration for sketch in sketches) <= _MAX_PICTURED_DURATION:
-                    picture = step_picture(exported_sound(design, index), window, ceiling)
+                if sound := pictured_sound(design, index):
+                    picture = step_picture(sound, window, ceiling)
             except SynthError as error:
                 yield partial(self._take_error, error)
             yield partial(self._take_picture, index, picture)

@@ -5,6 +5,7 @@ from typing import Any
 
 from editor.dialogs.fields import FieldSpec, time_field
 from editor.sets.design_setting import Settings, attribute_settings, with_headings
+from editor.sets.optional_time import optional_time_setting
 from synthcore.formats.audio_writer import ENCODINGS
 from synthcore.model.limits import COMMON_RATES
 from synthcore.stimuli.audio_settings import CHANNELS, LEVELS
@@ -22,11 +23,16 @@ def sound_settings(design: Design) -> Settings:
     markers = [marker.name for marker in design.sketch.markers]
     names = [*markers, *([] if audio.trigger is None else [audio.trigger])]
     triggers = {None: "None"} | {name: f"Pulse at “{name}”" for name in names}
-    ramps = "At the onset and the offset. They also weaken a burst at time 0."
+    ramps = "It also weakens a burst at time 0."
     specs = {
         "level": FieldSpec("Level", audio.level, LEVELS),
         "level_db": FieldSpec("Gain or level (dB)", audio.level_db),
-        "ramp": time_field("Ramps", audio.ramp, ramps),
+        "ramp": time_field("Onset ramp", audio.ramp, ramps),
+    }
+    offset_ramp = optional_time_setting(
+        "Offset ramp", audio.offset_ramp, "as the onset", _with_audio, "offset_ramp"
+    )
+    later_specs = {
         "pad_before": time_field("Silence before", audio.pad_before),
         "pad_after": time_field("Silence after", audio.pad_after),
         "equal_length": FieldSpec("Pad all files to one length", audio.equal_length),
@@ -35,7 +41,8 @@ def sound_settings(design: Design) -> Settings:
         "channels": FieldSpec("Ears", audio.channels, CHANNELS),
         "trigger": FieldSpec("Trigger channel", audio.trigger, triggers),
     }
-    settings = attribute_settings(_with_audio, specs)
+    settings = attribute_settings(_with_audio, specs) | {"offset_ramp": offset_ramp}
+    settings |= attribute_settings(_with_audio, later_specs)
     settings["level_db"] = replace(settings["level_db"], is_enabled=audio.level != "drawn")
     settings |= attribute_settings(
         replace,

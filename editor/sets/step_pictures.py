@@ -8,9 +8,14 @@ from numpy.typing import NDArray
 
 from synthcore.analysis.spectrum import SpectrogramSettings, spectrogram
 from synthcore.model.sound import Sound
+from synthcore.stimuli.design import Design
+from synthcore.stimuli.mixing.mixture import mixed_length
+from synthcore.stimuli.sound_file import make_sound_file
 
 DB_PER_LEVEL = 0.5
 
+_MAX_DURATION = 30.0
+"""Files that last more seconds get no pictures, which would show nothing at this size."""
 _COLUMNS, _ROWS = 192, 80
 _REFERENCE_HZ, _REFERENCE_AMPLITUDE = 1000, 10
 """A tone that is stronger than any stimulus, at the frequency that the spectrogram's tilt leaves alone."""
@@ -25,6 +30,14 @@ class StepPicture:
     levels: NDArray[np.uint8]
     duration: float
     strongest: int
+
+
+def pictured_sound(design: Design, index: int) -> Sound | None:
+    """Return all the sounds of a stimulus's file as one, without the padding, or None if that is too long."""
+    if mixed_length(design, index) > _MAX_DURATION * design.rate:
+        return None
+    file = make_sound_file(design, (index,), 0)
+    return Sound(file.mixture.frames.sum(axis=1), design.rate) if file.mixture else file.sources[0].sound
 
 
 def step_picture(sound: Sound, window: float, ceiling_hz: float) -> StepPicture:

@@ -37,7 +37,7 @@ _SET_ENTRY = "stimulus_set"
 class Backup:
     """A sketch file, a file with the document's name, and a lock that a running window holds.
 
-    Audio that the sketch holds has a file of its own, so that it is not written again with each edit.
+    Audio that a sketch or a set holds has files of its own, so that it is not written again with each edit.
     """
 
     def __init__(self, path: Path) -> None:
@@ -69,13 +69,19 @@ class Backup:
             [content] if isinstance(content, Sketch) else [e.sketch for e in endpoints.endpoints(content)]
         )
         first, *others = written = [self._write_audio_of(sketch) for sketch in sketches]
+        digests = [entries[_AUDIO_ENTRY] for entries in written if _AUDIO_ENTRY in entries]
+
+        def store(sound: Sound) -> str:
+            digests.append(digest := self._write_audio(sound))
+            return digest
+
         if isinstance(content, Design):
             blank = _with_sketches(content, (Sketch(sketch.duration) for sketch in sketches))
-            design = design_file.to_text(blank, self.path.parent)
+            design = design_file.to_text(blank, self.path.parent, store)
             first = first | {_SET_ENTRY: {"design": design, "endpoints": others}}
         write_text(self.path, json.dumps(first))
         # Older audio goes last, so that a crash at any moment leaves a sketch with its own.
-        kept = [self._audio_file(entries[_AUDIO_ENTRY]) for entries in written if _AUDIO_ENTRY in entries]
+        kept = list(map(self._audio_file, digests))
         _remove(*(path for path in self._audio_files() if path not in kept))
 
     def read(self) -> Sketch | Design:
@@ -85,7 +91,7 @@ class Backup:
             return self._read_sketch(content)
         try:
             entries = content.pop(_SET_ENTRY)
-            design = design_file.from_text(entries["design"], self.path.parent)
+            design = design_file.from_text(entries["design"], self.path.parent, self._read_audio)
             return _with_sketches(design, [self._read_sketch(e) for e in (content, *entries["endpoints"])])
         except (KeyError, TypeError, ValueError):
             raise FileError("the backup of the stimulus set is damaged", self.path) from None
@@ -95,14 +101,16 @@ class Backup:
         self.release()
 
     def _read_sketch(self, entries: Any) -> Sketch:
-        audio = None
-        if isinstance(entries, dict) and _AUDIO_ENTRY in entries:
-            path = self._audio_file(entries.pop(_AUDIO_ENTRY))
-            try:
-                audio = path.read_bytes()
-            except OSError as error:
-                raise FileError(f"the backup's audio cannot be read: {reason_of(error)}", path) from error
+        has_audio = isinstance(entries, dict) and _AUDIO_ENTRY in entries
+        audio = self._read_audio(entries.pop(_AUDIO_ENTRY)) if has_audio else None
         return fsketch.from_json_value(entries, self.path.parent, audio)
+
+    def _read_audio(self, digest: str) -> bytes:
+        path = self._audio_file(digest)
+        try:
+            return path.read_bytes()
+        except OSError as error:
+            raise FileError(f"the backup's audio cannot be read: {reason_of(error)}", path) from error
 
     def _write_audio_of(self, sketch: Sketch) -> dict[str, Any]:
         """Write any audio of a sketch, and return the JSON entries for the rest."""

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 import synthcore
 from editor.sets import set_preview, step_player
 from editor.sets.fan_builder import FanBuilder
-from editor.sets.step_pictures import DB_PER_LEVEL, step_picture
+from editor.sets.step_pictures import DB_PER_LEVEL, pictured_sound, step_picture
 from editor.sets.step_strip import StepStrip
 from editor.sets.step_table import summarise
 from synthcore import (
@@ -104,9 +104,9 @@ def stimuli_made(monkeypatch):
 
     def note(design, index):
         made.append((threading.current_thread(), index))
-        return step_player.exported_sound(design, index)
+        return pictured_sound(design, index)
 
-    monkeypatch.setattr(set_preview, "exported_sound", note)
+    monkeypatch.setattr(set_preview, "pictured_sound", note)
     return made
 
 

@@ -5,6 +5,7 @@ import csv
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QScrollArea
 
+from editor.sets.other_sound_box import OtherSoundBox
 from synthcore.stimuli.endpoints import endpoints
 
 
@@ -14,7 +15,7 @@ def manifest(folder):
 
 
 class SetDriver:
-    """A form is given by the axis of its dimension, or as "sound" or "experiment"."""
+    """A form is given by the axis of its dimension, as "sound" or "experiment", or as a sound's box."""
 
     def __init__(self, ui, user):
         self.ui, self._user = ui, user
@@ -47,6 +48,8 @@ class SetDriver:
         return preview
 
     def form(self, which):
+        if isinstance(which, OtherSoundBox):
+            return which.form
         return self.panel.dimensions[which].form if isinstance(which, int) else getattr(self.panel, which)
 
     def click(self, widget):

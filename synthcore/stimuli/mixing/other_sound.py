@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from synthcore.model.errors import SynthError
 from synthcore.model.limits import validate_choice, validate_range
-from synthcore.stimuli.dimensions.mixing import OtherSoundDimension, SoundChoice
+from synthcore.stimuli.dimensions.mixing import OtherSoundDimension, Polarity, SoundChoice
 from synthcore.stimuli.mixing.sources import SoundSource
 from synthcore.stimuli.type_validation import TypeChecked
 
@@ -142,6 +142,8 @@ def check_other_sounds(design: "Design") -> None:
     for dimension in design.dimensions:
         if isinstance(dimension, OtherSoundDimension) and dimension.sound not in names:
             raise SynthError(f"a dimension varies “{dimension.sound}”, but the set has no sound of that name")
+    if sum(isinstance(dimension, Polarity) for dimension in design.dimensions) > 1:
+        raise SynthError("the set already has the dimension “Polarity”")
     if design.others and design.audio.channels == "dichotic":
         raise SynthError(
             "dichotic pairs cannot have other sounds; put the stimulus in one ear and a sound in the other"

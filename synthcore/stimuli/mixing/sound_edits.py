@@ -111,7 +111,9 @@ def without_step(design: Design, sound: str, step: int) -> Design:
     return changed(design, sound, name=endpoints.unused_name(names[0], taken))
 
 
-def with_step_name(design: Design, choice: SoundChoice, step: int, name: str) -> Design:
+def with_step_name(design: Design, sound: str, step: int, name: str) -> Design:
+    if not (choice := choice_of(design, sound)):
+        return changed(design, sound, name=name.strip())
     return _with_choice(design, choice, names=(*choice.names[:step], name.strip(), *choice.names[step + 1 :]))
 
 
@@ -131,11 +133,23 @@ def replaced(design: Design, sound: str, source: SoundSource) -> Design:
     old_name, choice = sound_named(design, sound).source.default_name, choice_of(design, sound)
     design = with_source(design, sound, 0, source)
     if choice and choice.names[0] == old_name:
-        return with_step_name(design, choice, 0, endpoints.unused_name(source.default_name, choice.names[1:]))
+        return with_step_name(design, sound, 0, endpoints.unused_name(source.default_name, choice.names[1:]))
     if sound != old_name:
         return design
     taken = [STIMULUS, *(other.name for other in design.others if other.name != sound)]
     return changed(design, sound, name=endpoints.unused_name(source.default_name, taken))
+
+
+def exchanged(design: Design, sound: str) -> Design:
+    """Exchange a sound's sketch with the design's own. The dimensions stay, for when it is exchanged back."""
+    source = sound_named(design, sound).source
+    if not source.sketch:
+        raise SynthError(f"“{sound}” is not a sketch")
+    return replace(
+        changed(design, sound, source=SoundSource("sketch", sketch=design.sketch, file=design.source)),
+        sketch=source.sketch,
+        source=source.file,
+    )
 
 
 def _with_dimension(design: Design, dimension: Dimension) -> Design:
