@@ -1,5 +1,6 @@
 """The column beside the lanes: a set's settings in tabs, with the sketch's own panels behind the last."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -133,16 +134,24 @@ class SetPanel(QWidget):
             raise SynthError(f"correct “{field.setting.spec.label}” first, or press Esc to take it back")
 
     def show_last_dimension(self) -> None:
-        self.tabs.setCurrentIndex(0)
-        QTimer.singleShot(0, self, lambda: self._reveal(self.add_button))  # Once the new box has its size.
+        self._show_soon(self.add_button, self.dimensions)
 
     def show_sequence(self) -> None:
         self._reveal(self.sequence)
         QTimer.singleShot(0, self, lambda: self._reveal(self.sequence))  # Once its fields have their size.
 
     def show_last_sound(self) -> None:
+        self._show_soon(self.add_sound_button, self.others)
+
+    def _show_soon(self, button: QWidget, boxes: Sequence[QWidget]) -> None:
+        """Bring a button and the last box above it into sight, once a new box has its size."""
+
+        def reveal() -> None:
+            for widget in (button, *boxes[-1:]):
+                self._reveal(widget)
+
         self.tabs.setCurrentIndex(0)
-        QTimer.singleShot(0, self, lambda: self._reveal(self.add_sound_button))
+        QTimer.singleShot(0, self, reveal)
 
     def _reveal(self, widget: QWidget) -> None:
         for page in self.tabs.findChildren(QScrollArea):

@@ -16,7 +16,7 @@ from synthcore.stimuli.mixing import sound_edits
 from synthcore.stimuli.mixing.source_reading import load_source
 from synthcore.stimuli.sound_file import make_sound_file
 from tests.support import mixed_studies
-from tests.support.mixture_measures import between, level_db, read_files
+from tests.support.mixture_measures import between, level_db
 from tests.support.spoken import syllable
 
 
@@ -133,8 +133,7 @@ def test_an_open_recording_is_put_in_noise_with_its_real_voice(ui, sets, add, tm
     ui.window.open_files([tmp_path / "sit.wav"])
     ui.settle()
     choose(sets, add("speech"), ear="other ear")
-    sets.export(tmp_path / "set")
-    (frames,), rate = read_files(tmp_path / "set")
+    frames, rate = make_sound_file(sets.design, (0,), 0).frames, sets.design.rate
     recorded = soundfile.read(tmp_path / "sit.wav")[0]
     assert between(frames[:, 0], rate, 210, 400) == pytest.approx(between(recorded, rate, 10, 200), abs=1e-4)
     assert level_db(frames[:, 1]) > 40

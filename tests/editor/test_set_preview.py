@@ -10,7 +10,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtWidgets import QApplication
 
 import synthcore
-from editor.sets import set_preview, step_player
+from editor.sets import set_preview
 from editor.sets.fan_builder import FanBuilder
 from editor.sets.step_pictures import DB_PER_LEVEL, pictured_sound, step_picture
 from editor.sets.step_strip import StepStrip
