@@ -78,7 +78,8 @@ def _list_setting(axis: int, dimension: Dimension, factor: float) -> Setting:
         or f"For uneven steps, type the value of each{f' in {unit}' * bool(unit)}{how}, or paste a column"
     )
     label = f"Or a list ({unit})" if unit else "Or a list"
-    return Setting(FieldSpec(label, text, tip=tip, placeholder="even steps"), apply)
+    is_rare = isinstance(dimension, Morph) and not text
+    return Setting(FieldSpec(label, text, tip=tip, placeholder="even steps"), apply, is_rare=is_rare)
 
 
 def _with_dimension(axis: int, design: Design, **changes: Any) -> Design:

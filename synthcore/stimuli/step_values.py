@@ -42,6 +42,8 @@ class _Reading:
 
     number: float
     time: float | None = None
+    name: str = ""
+    """What is shown instead, if the step is a choice."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class _Value:
 
     def text(self, index: int, sketch: Sketch) -> str:
         reading = self.read(index, sketch)
+        if reading.name:
+            return reading.name
         decimals = 0 if abs(reading.number) >= 100 else 1 if self.unit else 3
         place = "" if reading.time is None or not self.needs_time else f" at {1000 * reading.time:.0f} ms"
         return f"{self.heading} {format_number(reading.number, decimals)} {self.unit}".strip() + place
@@ -83,8 +87,9 @@ class StepValues:
         design, dimension = self._design, self._design.dimensions[axis]
 
         def stated(index: int, _: Sketch) -> _Reading:
+            step = design.steps_of(index)[axis]
             return _Reading(
-                dimension.value(design.steps_of(index)[axis]), dimension.value_time(design.sketch)
+                dimension.value(step), dimension.value_time(design.sketch), dimension.step_name(step)
             )
 
         if dimension.value_name:

@@ -159,7 +159,7 @@ def test_an_opened_design_with_a_task_and_no_program_gets_a_caution(ui, sets):
 def test_a_caution_names_the_dimensions_in_words(ui, sets):
     ui.click(ui.at("An", 20))
     sets.vary("vary_points", steps=3, first=100, last=5000)
-    sets.vary("vary_vot", steps=2, first=40, last=60)
+    sets.vary("vary_vot", steps=2, first=40, last=60, aspiration_db="")
     assert "step 1 of “An, point 2” does not" in sets.cautions
     assert "the aspiration of “Voice onset time” raises An" in sets.cautions
 
