@@ -2,6 +2,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
+psychopy_venv=$root/.venv-psychopy
 
 # What Qt's X11 plug-in and sounddevice load, and their wheels do not bring.
 window_packages=(
@@ -11,6 +12,8 @@ window_packages=(
 )
 # A virtual screen, a window manager, and real mouse and key events for it.
 screen_packages=(xvfb xauth openbox xdotool)
+# OpenGL without a graphics card, and what Psychtoolbox's sound and keyboard load.
+psychopy_packages=(libgl1-mesa-dri libglu1-mesa libglx-mesa0 libportaudio2 libudev1)
 
 say() { printf '%s\n' "$*" >&2; }
 
@@ -61,4 +64,24 @@ need_venv() {
     "$venv/bin/python" -m pip install -q -r "$root/requirements.lock" >&2
     "$venv/bin/python" -m pip install -q --no-deps --no-build-isolation -e "$root" >&2
     echo "$wanted" >"$venv/installed"
+}
+
+# PsychoPy gets an environment of its own, in which the tests run the experiments that are exported for it.
+need_psychopy() {
+    local requirements=$root/tests/psychopy-requirements.txt wanted name
+    need_packages "${psychopy_packages[@]}"
+    wanted="$root $(cksum <"$requirements")"
+    [[ -x $psychopy_venv/bin/python && $(cat "$psychopy_venv/installed" 2>/dev/null) == "$wanted" ]] && return
+    need_venv
+    for name in "$venv/bin/python" python3.12 python3.11 /usr/bin/python3; do
+        "$name" -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 13))' 2>/dev/null || continue
+        say "Installing PsychoPy into $psychopy_venv. This happens once."
+        "$name" -m venv --clear --without-pip "$psychopy_venv"
+        "$venv/bin/python" -m pip --python "$psychopy_venv/bin/python" \
+            install -q --no-deps --no-compile -r "$requirements" >&2
+        echo "$wanted" >"$psychopy_venv/installed"
+        return
+    done
+    say "PsychoPy needs Python 3.11 or 3.12, and neither was found."
+    return 1
 }

@@ -7,19 +7,26 @@ import numpy as np
 from tests.support.screen import wait_for
 
 _SCRIPT = """
-    Read from file: "{}"
+    {readings}
+    main = selected ()
+    select all
     Run
     beginPause: "Wait"
     endPause: "Done", 1
+    selectObject: main
     Extract results
     Collect to Table
     Save as tab-separated file: "results.tsv"
 """
 
 
-def results_in_praat(screen, experiment, key):
-    """Answer every trial with that key, and return each trial's stimulus and recorded answer."""
-    (screen.folder / "run.praat").write_text(_SCRIPT.format(experiment), encoding="utf-8")
+def results_in_praat(screen, experiment, key, *, before=(), blocks=1):
+    """Answer every trial with that key, and return each trial's stimulus and recorded answer.
+
+    The files in `before` are run first. `blocks` is the number of runs of trials between pages of text.
+    """
+    readings = "\n".join(f'Read from file: "{path}"' for path in (*before, experiment))
+    (screen.folder / "run.praat").write_text(_SCRIPT.format(readings=readings), encoding="utf-8")
     (screen.folder / ".praat-dir").mkdir()
     (screen.folder / ".praat-dir" / "prefs5").write_text("Audio.outputSoundSystem: ALSA via PortAudio\n")
 
@@ -34,8 +41,9 @@ def results_in_praat(screen, experiment, key):
     screen.start("praat", "--new-send", "run.praat", stderr=subprocess.DEVNULL)
     pause, runner = window("Pause"), window(experiment.stem)  # Run has read every sound by now.
     screen.do("windowactivate", "--sync", runner, "mousemove", "--window", runner, 200, 100)
-    wait_for(lambda: shows_buttons_after("click", 1), "the first trial")
-    wait_for(lambda: not any(shows_buttons_after("key", key) for _ in range(3)), "the end", seconds=120)
+    for _ in range(blocks):
+        wait_for(lambda: shows_buttons_after("click", 1), "a block's first trial", seconds=120)
+        wait_for(lambda: not any(shows_buttons_after("key", key) for _ in range(3)), "the end", seconds=120)
     screen.do("windowactivate", "--sync", pause, "sleep", 0.3)
     screen.do("mousemove", "--window", pause, 300, 40, "click", 1)
     results = screen.folder / "results.tsv"

@@ -36,14 +36,17 @@ def routine(name: str, *components: Element, skip_if: str = "") -> Element:
     return node
 
 
-def loop(name: str, conditions: str, repetitions: int, *routines: Element) -> list[Element]:
-    """Return a loop that shuffles the rows of its conditions file anew for each repetition."""
+def loop(name: str, conditions: str, repetitions: int | str, *routines: Element) -> list[Element]:
+    """Return a loop that shuffles the rows of its conditions file anew for each repetition.
+
+    Without a file it only repeats, and adds no rows to the data.
+    """
     params = {
         "name": Param(name),
         "loopType": Param("random", "str"),
-        "nReps": Param(repetitions, "num"),
+        "nReps": Param(repetitions),
         "conditionsFile": Param(conditions, "file"),
-        "isTrials": Param(True, "bool"),
+        "isTrials": Param(bool(conditions), "bool"),
     }
     start = element("LoopInitiator", params, loopType="TrialHandler", name=name)
     return [start, *routines, Element("LoopTerminator", name=name)]
@@ -54,7 +57,7 @@ def document(settings: Mapping[str, Param], flow: Iterable[Element]) -> str:
     routines, order = Element("Routines"), Element("Flow")
     for node in flow:
         order.append(Element("Routine", node.attrib) if node.tag == "Routine" else node)
-        if node.tag == "Routine" and node not in routines:
+        if node.tag == "Routine":
             routines.append(node)
     root = Element("PsychoPy2experiment", encoding="utf-8", version=FORMAT_VERSION)
     root.extend([element("Settings", settings), routines, order])

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from synthcore.stimuli.experiments.line_breaks import width_of, wrapped
-from synthcore.stimuli.experiments.trials import MESSAGES, SILENCE_BEFORE, Task
+from synthcore.stimuli.experiments.trials import MESSAGES, SILENCE_BEFORE, Task, Trial
 from synthcore.stimuli.text_output import new_text_file
 
 INSTRUCTIONS = (
@@ -32,49 +32,49 @@ _SIGNS = {"\\": r"\bs", "'": r"\ap"} | {sign: f"\\{sign} " for sign in "%#_^$"}
 
 @dataclass(frozen=True, kw_only=True)
 class _Part:
-    """What differs between the files of a task. A stimulus is its name and the text that it shows."""
+    """What differs between the experiments of a task. One without trials shows just its two texts."""
 
     start: str
-    stimuli: Sequence[tuple[str, str]]
     end: str
-    order: str
+    trials: Sequence[Trial] = ()
+    order: str = "PermuteAll"
     repetitions: int = 1
     break_every: int = 0
-    has_sounds: bool = True
 
 
 def write(task: Task, folder: Path) -> None:
-    for ending, part in _parts(task):
+    for ending, lines in _files(task):
         with new_text_file(folder / f"praat-{task.name}{ending}.ExperimentMFC") as file:
-            file.writelines(f"{line}\n" for line in _lines(task, part))
+            file.writelines(f"{line}\n" for line in ('"ooTextFile"', *lines))
 
 
-def _parts(task: Task) -> Iterator[tuple[str, _Part]]:
-    """Yield each file's content, with what follows the task in its name."""
-    experiment = task.design.experiment
-    first, *later = _pages(task.instructions)
-    if later:
-        stimuli = [(f"page {number}", page) for number, page in enumerate(later, 2)]
-        start = f"{first}\n\n{_GO_ON}"
-        yield (
-            "-instructions",
-            _Part(start=start, stimuli=stimuli, end=_GO_ON, order="CyclicNonRandom", has_sounds=False),
-        )
-        first = task.question
-    if practice := [(",".join(trial.stems), "") for trial in task.practice_trials()]:
-        start, end = f"{first}\n\n{MESSAGES['practice']} {_START}", f"{MESSAGES['practice_end']}\n\n{_GO_ON}"
-        yield "-practice", _Part(start=start, stimuli=practice, end=end, order="PermuteAll")
-    yield (
-        "",
-        _Part(
-            start=f"{first}\n\n{_START}",
-            stimuli=[(",".join(trial.stems), "") for trial in task.trials()],
-            end=MESSAGES["end"],
-            order="PermuteBalancedNoDoublets",
-            repetitions=experiment.repetitions,
-            break_every=experiment.break_every,
-        ),
+def _files(task: Task) -> Iterator[tuple[str, Iterator[str]]]:
+    """Yield what follows the task in each file's name, and the file's lines."""
+    experiment, pages = task.design.experiment, _pages(task.instructions)
+    text = pages[0] if len(pages) == 1 else task.question
+    if len(pages) > 1:
+        yield "-instructions", _collection_of_pages(task, pages)
+    if practice := task.practice_trials():
+        start, end = f"{text}\n\n{MESSAGES['practice']} {_START}", f"{MESSAGES['practice_end']}\n\n{_GO_ON}"
+        yield "-practice", _lines(task, _Part(start=start, end=end, trials=practice))
+    main = _Part(
+        start=f"{text}\n\n{_START}",
+        end=MESSAGES["end"],
+        trials=list(task.trials()),
+        order="PermuteBalancedNoDoublets",
+        repetitions=experiment.repetitions,
+        break_every=experiment.break_every,
     )
+    yield "", _lines(task, main)
+
+
+def _collection_of_pages(task: Task, pages: list[str]) -> Iterator[str]:
+    """Yield a collection of experiments without trials, each of which shows two pages."""
+    texts = [f"{page}\n\n{_GO_ON}" for page in pages] + [_GO_ON] * (len(pages) % 2)
+    yield from ('"Collection"', f"size = {len(texts) // 2}")
+    for first in range(0, len(texts), 2):
+        name = f"praat-{task.name}-page-{first + 1}"
+        yield from _lines(task, _Part(start=texts[first], end=texts[first + 1]), name)
 
 
 def _pages(text: str) -> list[str]:
@@ -95,14 +95,14 @@ def _quote_for_display(text: str) -> str:
     return _quote(re.sub(r".", lambda found: _SIGNS.get(found[0], found[0]), text))
 
 
-def _lines(task: Task, part: _Part) -> Iterator[str]:
-    yield from ('"ooTextFile"', '"ExperimentMFC 7"', "blankWhilePlaying? <no>")
-    yield f"stimuliAreSounds? <{'yes' if part.has_sounds else 'no'}>"
+def _lines(task: Task, part: _Part, name_in_collection: str = "") -> Iterator[str]:
+    yield '"ExperimentMFC 7"'
+    if name_in_collection:
+        yield f"name = {_quote(name_in_collection)}"
+    yield from ("blankWhilePlaying? <no>", f"stimuliAreSounds? <{'yes' if part.trials else 'no'}>")
     yield from _sound_lines("stimulus", task.suffix, (SILENCE_BEFORE, task.design.experiment.gap, 0))
-    yield f"numberOfDifferentStimuli = {len(part.stimuli)}"
-    for name, text in part.stimuli:
-        # A bar would end a stimulus's text, so the phonetic letter of that shape stands for it.
-        yield f"    {_quote(name)} {_quote_for_display(text.replace('|', 'ǀ'))}"
+    yield f"numberOfDifferentStimuli = {len(part.trials)}"
+    yield from (f'    {_quote(",".join(trial.stems))} ""' for trial in part.trials)
     yield f"numberOfReplicationsPerStimulus = {part.repetitions}"
     yield from (f"breakAfterEvery = {part.break_every}", f"randomize = <{part.order}>")
     texts = {
@@ -114,9 +114,11 @@ def _lines(task: Task, part: _Part) -> Iterator[str]:
     yield from (f"{name}Text = {_quote_for_display(text)}" for name, text in texts.items())
     yield "maximumNumberOfReplays = 0"
     yield from (f'{button}Button = 0 0 0 0 "" ""' for button in ("replay", "ok", "oops"))
-    yield "responsesAreSounds? <no>"
-    yield from _sound_lines("response", "", (0, 0, 0))
-    buttons = list(_answer_buttons(task)) if part.has_sounds else ['0.4 0.6 0.02 0.1 "Go on" 24 " " "read"']
+    # Praat starts no experiment that has no sound. One without trials names a sound that is never played.
+    yield f"responsesAreSounds? <{'no' if part.trials else 'yes'}>"
+    yield from _sound_lines("response", "" if part.trials else task.suffix, (0, 0, 0))
+    unused = f'0 0 0 0 "" 0 "" {_quote(next(task.trials()).stems[0])}'
+    buttons = list(_answer_buttons(task)) if part.trials else [unused]
     yield f"numberOfDifferentResponses = {len(buttons)}"
     yield from (f"    {button}" for button in buttons)
     yield "numberOfGoodnessCategories = 0"

@@ -30,9 +30,21 @@ _GO_ON = "Press the space bar to go on."
 _SETTINGS_CODE = """\
 answers = {answers}  # by key
 break_every = {break_every}  # trials; 0 for no breaks
-font_name = 'DejaVu Sans' if sys.platform == 'linux' else 'Arial'  # Both have the IPA.
 key_legend = {separator!r}.join(key.upper() + ': ' + label for key, label in answers.items())
 answer_keys = list(answers) + ['num_' + key for key in answers if key.isdigit()]
+font_name = 'Arial'
+if sys.platform == 'linux':
+    # There Arial may lack the IPA, and diacritics are dropped unless each is drawn as a letter of its own.
+    import pyglet.font.base
+    font_name = 'DejaVu Sans'
+    pyglet.font.base.get_grapheme_clusters = list
+"""
+
+_BLOCK_CODE = """\
+if blocks.thisN == 0:
+    block_file, block_repetitions = {practice!r}, 1
+else:
+    block_file, block_repetitions = {main!r}, {repetitions}
 """
 
 _CELL_CODE = '''\
@@ -86,17 +98,23 @@ else:
 
 def experiment_text(task: Task, conditions: str, practice_conditions: str) -> str:
     """Return the content of a .psyexp file whose loops read these two conditions files."""
-    experiment, practice = task.design.experiment, task.practice_trials()
-    welcome = "\n\n".join([task.instructions, f"{MESSAGES['practice']} {_GO_ON}" if practice else _GO_ON])
-    flow, trial = [_page("instructions", welcome, _settings_code(task))], _trial(task)
+    repetitions, practice = task.design.experiment.repetitions, task.practice_trials()
+    welcome = "\n\n".join([task.instructions, f"{MESSAGES['practice']}\n{_GO_ON}" if practice else _GO_ON])
+    flow = [_page("instructions", welcome, _settings_code(task))]
+    no_break = "practice or not break_every or trials.thisN == 0 or trials.thisN % break_every != 0"
+    trial = [_page("rest", f"{MESSAGES['rest']}\n\n{_GO_ON}", skip_if=no_break), _trial(task)]
     if practice:
-        # Builder reports the columns as clashing names if it reads both files, so this one is named in code.
-        feedback = [_feedback()] * bool(practice[0].correct)
-        flow += loop("practice_trials", f"${practice_conditions!r}", 1, trial, *feedback)
-        flow.append(_page("practice_end", f"{MESSAGES['practice_end']}\n\n{_GO_ON}"))
-    no_break = "not break_every or trials.thisN == 0 or trials.thisN % break_every != 0"
-    rest = _page("rest", f"{MESSAGES['rest']}\n\n{_GO_ON}", skip_if=no_break)
-    flow += loop("trials", conditions, experiment.repetitions, rest, trial)
+        # One loop serves both blocks. With two, PsychoPy would open the sound card twice, and Builder would
+        # report the columns of the two conditions files as clashing names.
+        code = _BLOCK_CODE.format(practice=practice_conditions, main=conditions, repetitions=repetitions)
+        start = routine("block_start", _code("block_code", {"Begin Routine": code}))
+        notice = _page("practice_end", f"{MESSAGES['practice_end']}\n\n{_GO_ON}", skip_if="blocks.thisN == 0")
+        trials = loop(
+            "trials", "$block_file", "block_repetitions", *trial, *[_feedback()] * bool(practice[0].correct)
+        )
+        flow += loop("blocks", "", 2, start, notice, *trials)
+    else:
+        flow += loop("trials", conditions, repetitions, *trial)
     flow.append(routine("goodbye", _text("goodbye_text", MESSAGES["end"], seconds="2")))
     return builder_xml.document(_experiment_settings(task), flow)
 
@@ -161,6 +179,7 @@ def _feedback() -> Element:
         "feedback",
         _code("feedback_code", {"Begin Routine": code}),
         _text_component("feedback_text", message, seconds="$feedback_seconds"),
+        skip_if="not practice",
     )
 
 

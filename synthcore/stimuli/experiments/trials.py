@@ -23,9 +23,9 @@ MESSAGES = {
 """What listeners read in every program, besides a task's own texts."""
 
 _INTRODUCTIONS = {
-    "identification": "You will hear one sound at a time. Say what you heard.",
-    "ax": "You will hear two sounds. Say whether they were the same or different.",
-    "abx": "You will hear three sounds. Say whether the last was like the first or the second.",
+    "identification": "You will hear one sound at a time.\nSay what you heard.",
+    "ax": "You will hear two sounds.\nSay whether they were the same or different.",
+    "abx": "You will hear three sounds.\nSay whether the last was like the first or the second.",
 }
 
 
@@ -76,7 +76,8 @@ class Task:
     @property
     def default_instructions(self) -> str:
         keys = [f"Press {key.upper()} for “{answer}”." for key, answer in self.answers.items()]
-        return "\n".join([_INTRODUCTIONS[self.name], "", *keys, "", "If you are not sure, guess."])
+        listed = ("\n" if len(keys) <= 5 else " ").join(keys)
+        return f"{_INTRODUCTIONS[self.name]}\n\n{listed}\n\nIf you are not sure, guess."
 
     def trials(self) -> Iterator[Trial]:
         """Yield each different trial once."""

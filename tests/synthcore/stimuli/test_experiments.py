@@ -22,12 +22,15 @@ import soundfile
 from synthcore import Audio, Design, Experiment, Marker, OnsetPitch, PointValue, export
 from synthcore.stimuli.audio_settings import CHANNELS
 from synthcore.stimuli.cautions import find_cautions
+from synthcore.stimuli.experiments.trials import MESSAGES, Task
 from tests.support.listener import results_in_praat
 from tests.support.screen import missing_programs, virtual_screen
 from tests.support.sketches import steady
+from tests.support.texts import AWKWARD_TEXT
 
 DURATION = 0.4
 LABELS = ("[ba]", "=1+1", "<b>", '"', "é", "a,b", "</script>", "5%_\\")
+LONG_TEXT = "\n\n".join(f"Paragraph {n} is one of many." + " It goes on and on." * 25 for n in range(3))
 DESIGN = Design(
     steady(DURATION),
     (PointValue(3, 900, 1700, "F2", (0,)),),
@@ -38,6 +41,10 @@ DESIGN = Design(
         tasks=("identification", "ax", "abx"),
         repetitions=1,
         gap=0.02,
+        practice=2,
+        break_every=3,
+        ax_instructions=AWKWARD_TEXT,
+        abx_instructions=LONG_TEXT,
     ),
 )
 
@@ -164,18 +171,58 @@ def test_labels_stay_text_in_the_manifest_and_the_report(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("task", "key", "trials", "answer"), [("identification", "6", 3, "a,b"), ("abx", "j", 4, "second")]
+    ("task", "key", "trials", "answer", "before", "blocks"),
+    [
+        ("identification", "6", 3, "a,b", [], 1),
+        ("abx", "j", 4, "second", ["instructions", "practice"], 3),
+    ],
 )
-def test_praat_runs_the_experiment_to_its_end(folder, tmp_path, needs, task, key, trials, answer):
+def test_praat_runs_the_experiment_to_its_end(
+    folder, tmp_path, needs, task, key, trials, answer, before, blocks
+):
     needs(missing_programs() + ["praat"] * (not shutil.which("praat")))
+    file, *first = (
+        folder / f"praat-{name}.ExperimentMFC" for name in (task, *(f"{task}-{b}" for b in before))
+    )
     with virtual_screen(tmp_path) as screen:
-        results = results_in_praat(screen, folder / f"praat-{task}.ExperimentMFC", key)
+        results = results_in_praat(screen, file, key, before=first, blocks=blocks)
     assert [given for _, given in results] == [answer] * trials
+
+
+def texts_for_praat(path):
+    return re.findall(r'(?:start|end)Text = "((?:[^"]|"")*)"', path.read_text(encoding="utf-8"))
+
+
+def test_praat_gets_long_instructions_in_pages_that_fit_and_no_markup(folder):
+    pages = texts_for_praat(folder / "praat-abx-instructions.ExperimentMFC")
+    assert " ".join(pages).replace("Click to go on.", "").split() == LONG_TEXT.split()
+    assert max(page.count("\n") for page in pages) < 14
+    assert max(len(line) for page in pages for line in page.splitlines()) <= 72
+    assert not (folder / "praat-ax-instructions.ExperimentMFC").exists()
+    start, _ = texts_for_praat(folder / "praat-ax.ExperimentMFC")
+    assert start.startswith('\\$ 5 \\bs\\$  ""Quotes"", it\\aps 100\\%  [ʃɑ̃ː]')
+
+
+def test_a_released_experiment_gets_no_practice(tmp_path):
+    export(
+        replace(DESIGN, experiment=Experiment(programs=DESIGN.experiment.programs), report=False), tmp_path
+    )
+    assert not list(tmp_path.glob("*practice*"))
+    assert "const practiceTrials = [\n];" in (tmp_path / "jspsych-identification.html").read_text("utf-8")
+    assert "breakAfterEvery = 100" in (tmp_path / "praat-identification.ExperimentMFC").read_text("utf-8")
 
 
 LISTENER = """<script>
 const tell = (what) => fetch("ADDRESS", { method: "POST", mode: "no-cors", body: JSON.stringify(what) });
 addEventListener("error", (event) => tell({ error: event.message }));
+const downloads = [], pages = [];
+HTMLAnchorElement.prototype.click = function () {
+  downloads.push(this.download);
+};
+new MutationObserver(() => {
+  const texts = [...document.querySelectorAll(".text")].map((each) => each.textContent);
+  if (texts.length && texts[0] !== pages.at(-1)) pages.push(texts[0]);
+}).observe(document.body, { childList: true, subtree: true });
 let shown = "", played, player, waited;
 for (const [kind, method] of [[HTMLMediaElement, "play"], [AudioBufferSourceNode, "start"]]) {
   const original = kind.prototype[method];
@@ -189,15 +236,17 @@ const listener = setInterval(() => {
   const data = jsPsych.data.get().filter({ task: settings.task }).values();
   if (data.length > waits.length) waits.push(waited);
   shown += document.querySelector("button") ? document.body.innerText : "";
+  if (document.getElementById("code")) document.getElementById("code").value = "é/1";
+  const hasEnded = document.getElementById("finished");
   document.querySelector("button")?.click();
   waited = performance.now() - played;
   for (const type of ["keydown", "keyup"]) {
     const event = new KeyboardEvent(type, { key: Object.keys(settings.answers)[1] });
     document.querySelector(".jspsych-display-element")?.dispatchEvent(event);
   }
-  if (document.getElementById("finished")) {
+  if (hasEnded) {
     clearInterval(listener);
-    tell({ shown, data, waits, player });
+    tell({ shown, pages, downloads, data, waits, player });
   }
 }, 30);
 </script>"""
@@ -230,7 +279,7 @@ def served(folder):
 @pytest.mark.parametrize("is_served", [True, False], ids=["server", "file"])
 @pytest.mark.parametrize(
     ("task", "answers"),
-    [("identification", ["'=1+1"] * 3), ("ax", ["different"] * 4), ("abx", ["second"] * 4)],
+    [("identification", ["'=1+1"] * 5), ("ax", ["different"] * 6), ("abx", ["second"] * 6)],
 )
 def test_the_jspsych_page_runs_to_its_end_and_times_answers_from_the_last_sounds_start(
     folder, tmp_path, needs, task, answers, is_served
@@ -261,15 +310,28 @@ def test_the_jspsych_page_runs_to_its_end_and_times_answers_from_the_last_sounds
         listened.write_text(
             page.replace("</body>", LISTENER.replace("ADDRESS", address) + "</body>"), "utf-8"
         )
-        url = (f"{address}/{listened.name}" if is_served else listened.as_uri()) + "?participant=p1"
+        url = f"{address}/{listened.name}?participant=%C3%A9/1" if is_served else listened.as_uri()
         command, home = ["chromium", *flags, url], os.environ | {"HOME": str(tmp_path)}
         with subprocess.Popen(command, stderr=subprocess.DEVNULL, env=home) as browser:
             try:
-                told = posts.get(timeout=90)
+                told = posts.get(timeout=180)
             finally:
                 browser.terminate()
     assert [trial["answer"] for trial in told.get("data", ())] == answers, told
-    assert all(label in told["shown"] for label in (LABELS if task == "identification" else answers))
+    assert [(row["participant"], row["practice"]) for row in told["data"]] == [
+        ("é/1", int(n < 2)) for n in range(len(answers))
+    ]
+    assert told["downloads"] == [f"é-1-{task}-results.csv"] * 2
+    assert all(text in told["shown"] for text in (told["downloads"][0], "have not been sent anywhere"))
+    assert all(label in told["shown"] for label in LABELS if task == "identification")
+    listening = Task(DESIGN, task)
+    first, *pages = (page for page in told["pages"] if page != listening.question)
+    assert first == {"ax": AWKWARD_TEXT, "abx": LONG_TEXT}.get(task, listening.instructions)
+    wrong = {"identification": ["[ba]", "5%_\\"], "ax": ["same"], "abx": ["first"]}[task]
+    feedback = [f"The right answer was: {answer}" for answer in wrong] + ["Right"] * (2 - len(wrong))
+    assert sorted(pages[:2]) == sorted(feedback)
+    rests = [MESSAGES["rest"]] * (task != "identification")
+    assert pages[2:] == [MESSAGES["practice_end"], *rests, MESSAGES["end"]]
     assert told["player"] == ("AudioBufferSourceNode" if is_served else "HTMLMediaElement")
     # Any other origin lies at least a whole sound away.
     assert [trial["rt"] for trial in told["data"]] == pytest.approx(told["waits"], abs=1000 * DURATION / 2)
