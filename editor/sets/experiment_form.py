@@ -9,7 +9,7 @@ from editor.sets.design_setting import Setting, Settings, attribute_settings, wi
 from synthcore.stimuli import endpoints
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.experiments.experiment_settings import PROGRAMS, TASKS, Experiment, instructions_field
-from synthcore.stimuli.experiments.trials import Task
+from synthcore.stimuli.experiments.trials import KEYS_PLACEHOLDER, Task
 
 _FIRST_PRACTICE = 8
 """The number of practice trials that an experiment gets when it is first ticked."""
@@ -38,7 +38,9 @@ def experiment_settings(design: Design) -> Settings:
             "break_every": FieldSpec("Trials between breaks", experiment.break_every, tip="0 for no breaks"),
         },
     )
-    tip = "What listeners read first. Delete it all for the usual text, which follows the answers"
+    tip = (
+        "What listeners read first. The sentences on the keys follow the answers. Delete it all to start anew"
+    )
     for name, title in TASKS.items():
         if name in ticked:
             spec = FieldSpec(f"{title} instructions", Task(design, name).instructions, tip=tip)
@@ -55,10 +57,12 @@ def _with_answers(design: Design, text: str) -> Design:
     return plain if answers == plain.choices else replace(design, answers=answers)
 
 
-def _with_instructions(task: str, design: Design, text: str) -> Design:
-    """Return the design with a task's instructions. The usual ones go on following the answers."""
-    is_usual = text.strip() in ("", Task(design, task).default_instructions)
-    changes: dict[str, Any] = {instructions_field(task): "" if is_usual else text}
+def _with_instructions(name: str, design: Design, text: str) -> Design:
+    """Return the design with a task's instructions. Its sentences on the keys keep following the answers."""
+    task = Task(design, name)
+    text = text.replace(task.key_sentences, KEYS_PLACEHOLDER)
+    is_usual = text.strip() in ("", task.usual_instructions)
+    changes: dict[str, Any] = {instructions_field(name): "" if is_usual else text}
     return replace(design, experiment=replace(design.experiment, **changes))
 
 

@@ -31,3 +31,14 @@ def test_instructions_are_typed_in_several_lines_and_follow_the_answers_until_th
     sets.click(box := form.fields["identification_instructions"].box)
     ui.keys("Ctrl+A", "Backspace", "Tab")
     assert (sets.design.experiment.identification_instructions, box.toPlainText()) == ("", usual)
+
+
+def test_edited_instructions_still_name_the_right_keys_after_the_answers_change(ui, sets):
+    sets.vary("vary_vot")
+    sets.tick("experiment", "praat")
+    sets.click(box := sets.form("experiment").fields["identification_instructions"].box)
+    ui.keys("Ctrl+Home")
+    ui.type("Welcome. ")
+    sets.enter("experiment", answers="pa | ba")
+    assert box.toPlainText().startswith("Welcome. You will hear")
+    assert "Press F for “pa”.\nPress J for “ba”." in box.toPlainText()

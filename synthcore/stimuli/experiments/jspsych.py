@@ -69,7 +69,8 @@ def write(task: Task, folder: Path) -> None:
 def _trial_line(task: Task, trial: Trial) -> str:
     sounds = [stem + task.suffix for stem in trial.stems]
     values = trial.values | {column: escape_formula(name) for column, name in task.step_names(trial).items()}
-    return f"  {_script_safe_json({'sounds': sounds, 'correct': trial.correct, 'values': values})},\n"
+    entry = {"sounds": sounds, "correct_key": task.correct_key(trial), "values": values}
+    return f"  {_script_safe_json(entry)},\n"
 
 
 def _script_safe_json(value: object, indent: int | None = None) -> str:

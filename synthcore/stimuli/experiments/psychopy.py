@@ -26,7 +26,6 @@ def write(task: Task, folder: Path) -> None:
 
 
 def _write_conditions(task: Task, trials: Iterable[Trial], path: Path, *, is_practice: bool) -> None:
-    keys = {answer: key for key, answer in task.answers.items()}
     shared = {"question": task.question}
     for n, (key, answer) in enumerate(task.answers.items(), 1):
         shared |= {f"key_{n}": key, f"label_{n}": _escape_label(answer)}
@@ -35,7 +34,7 @@ def _write_conditions(task: Task, trials: Iterable[Trial], path: Path, *, is_pra
             row = {f"sound_{n}": stem + task.suffix for n, stem in enumerate(trial.stems, 1)}
             row |= {column: format_number(value, 6) for column, value in trial.values.items()} | shared
             if trial.correct:
-                row["correct_key"] = keys[trial.correct]
+                row["correct_key"] = task.correct_key(trial)
             if len(trial.stems) > 1:
                 row["gap_s"] = f"{task.design.experiment.gap:g}"
             row |= {column: _escape_label(name) for column, name in task.step_names(trial).items()}

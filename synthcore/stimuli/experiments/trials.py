@@ -12,6 +12,9 @@ from synthcore.stimuli.experiments.listening_copies import played_suffix
 SILENCE_BEFORE = 0.5
 """This many seconds precede a trial's first sound."""
 
+KEYS_PLACEHOLDER = "{keys}"
+"""In a design's instructions this stands for `Task.key_sentences`, which so follow the answers."""
+
 MESSAGES = {
     "practice": "First come a few trials for practice.",
     "right": "Right",
@@ -71,13 +74,18 @@ class Task:
     def instructions(self) -> str:
         """What listeners read first. It does not say how to start, since the programs differ in that."""
         typed: str = getattr(self.design.experiment, instructions_field(self.name))
-        return "\n".join(typed.splitlines()) if typed.strip() else self.default_instructions
+        text = "\n".join(typed.splitlines()) if typed.strip() else self.usual_instructions
+        return text.replace(KEYS_PLACEHOLDER, self.key_sentences)
 
     @property
-    def default_instructions(self) -> str:
-        keys = [f"Press {key.upper()} for “{answer}”." for key, answer in self.answers.items()]
-        listed = ("\n" if len(keys) <= 5 else " ").join(keys)
-        return f"{_INTRODUCTIONS[self.name]}\n\n{listed}\n\nIf you are not sure, guess."
+    def usual_instructions(self) -> str:
+        return f"{_INTRODUCTIONS[self.name]}\n\n{KEYS_PLACEHOLDER}\n\nIf you are not sure, guess."
+
+    @property
+    def key_sentences(self) -> str:
+        """The sentences that say which key gives which answer."""
+        sentences = [f"Press {key.upper()} for “{answer}”." for key, answer in self.answers.items()]
+        return ("\n" if len(sentences) <= 5 else " ").join(sentences)
 
     def trials(self) -> Iterator[Trial]:
         """Yield each different trial once."""
@@ -107,6 +115,10 @@ class Task:
             names = (first, last) if {first, last} <= set(design.choices) else ("", "")
             clearest = [self._identification((end,), name) for end, name in zip((a, b), names, strict=True)]
         return list(islice(cycle(clearest), design.experiment.practice))
+
+    def correct_key(self, trial: Trial) -> str:
+        """Return the key of a trial's right answer, or "" where there is none."""
+        return next((key for key, answer in self.answers.items() if answer == trial.correct), "")
 
     def step_names(self, trial: Trial) -> dict[str, str]:
         """Return the names of a trial's steps that are choices, by column. They go with `Trial.values`."""

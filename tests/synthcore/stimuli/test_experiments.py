@@ -321,6 +321,8 @@ def test_the_jspsych_page_runs_to_its_end_and_times_answers_from_the_last_sounds
     assert [(row["participant"], row["practice"]) for row in told["data"]] == [
         ("é/1", int(n < 2)) for n in range(len(answers))
     ]
+    if task == "ax":
+        assert all(row["correct"] == (len(set(row["sounds"].split())) == 2) for row in told["data"])
     assert told["downloads"] == [f"é-1-{task}-results.csv"] * 2
     assert all(text in told["shown"] for text in (told["downloads"][0], "have not been sent anywhere"))
     assert all(label in told["shown"] for label in LABELS if task == "identification")

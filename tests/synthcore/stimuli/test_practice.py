@@ -1,12 +1,14 @@
 """The practice trials and the instructions of a task, whatever program runs them."""
 
+import csv
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from synthcore import Audio, Design, Experiment, OnsetPitch, PointValue, SynthError
+from synthcore import Audio, Design, Experiment, OnsetPitch, PointValue, SynthError, export
 from synthcore.stimuli import design_file
+from synthcore.stimuli.dimensions.mixing import Polarity
 from synthcore.stimuli.experiments.line_breaks import wrapped
 from synthcore.stimuli.experiments.trials import Task
 from tests.support.sketches import steady
@@ -57,3 +59,14 @@ def test_negative_numbers_of_trials_are_refused(name, message):
 
 def test_lines_are_broken_also_in_a_script_without_spaces():
     assert wrapped("one other line\n\n" + "音" * 6, 10) == ["one other", "line", "", "音" * 4, "音" * 2]
+
+
+def test_steps_that_are_choices_get_a_column_with_their_names(tmp_path):
+    experiment = Experiment(programs=["psychopy", "jspsych"], tasks=["identification", "ax"])
+    dimensions = (replace(F2, steps=3), Polarity())
+    export(replace(DESIGN, dimensions=dimensions, experiment=experiment, report=False), tmp_path)
+    for task, column in (("identification", "polarity_name"), ("ax", "polarity_name_2")):
+        with (tmp_path / f"psychopy-{task}.csv").open(encoding="utf-8") as file:
+            named = {(row[column.replace("_name", "")], row[column]) for row in csv.DictReader(file)}
+        assert named == {("1", "original"), ("-1", "inverted")}
+        assert f'"{column}": "inverted"' in (tmp_path / f"jspsych-{task}.html").read_text(encoding="utf-8")

@@ -9,6 +9,7 @@ import pytest
 import soundfile
 
 from synthcore import Audio, Design, Experiment, PointValue, export
+from synthcore.stimuli.results.result_files import read_results
 from tests.support.psychopy_runner import (
     RATE,
     complaints_on_compiling,
@@ -26,7 +27,7 @@ DESIGN = Design(
     steady(DURATION),
     (PointValue(2, 900, 1700, "F2", (0,)),),
     labels=LABELS,
-    audio=Audio(rate=RATE),
+    audio=Audio(rate=RATE, channels="left"),
     report=False,
     experiment=Experiment(
         programs=["psychopy"],
@@ -59,10 +60,11 @@ def texts_in(script):
 def assert_played(played, expected):
     """Check that the samples hold the expected sounds in their order, whole, and only silence besides."""
     for sound in expected:
-        sound = np.trim_zeros(sound)
+        first, *_, last = np.flatnonzero(sound[:, 0])
+        sound = sound[first : last + 1]
         start = np.flatnonzero(played[:, 0])[0]
         heard, played = np.split(played[start:], [len(sound)])
-        assert np.max(np.abs(heard - sound[:, None])) < 1e-5
+        assert np.max(np.abs(heard - sound)) < 1e-5
     assert not played.any()
 
 
@@ -84,6 +86,10 @@ def test_every_task_compiles_without_complaint_and_ax_runs_to_its_end(screen):
     ]
     assert [row["correct"] for row in rows] == [str(int(row["sound_1"] != row["sound_2"])) for row in rows]
     assert len({(row["sound_1"], row["sound_2"]) for row in rows[1:]}) == 4
+    results = read_results(list((folder / "data").glob("*.csv")), None)
+    assert [(each.listener, each.task, each.answer) for each in results.responses] == [
+        ("p07", "ax", "different")
+    ] * 4
     shown = re.findall(r"(\w+)_text: autoDraw = True", log)
     assert [name for name in shown if name != "answers"] == [
         *("instructions", "question", "feedback", "practice_end"),
@@ -91,7 +97,7 @@ def test_every_task_compiles_without_complaint_and_ax_runs_to_its_end(screen):
     ]
     assert "feedback_text: text = 'The right answer was: same'" in log
     pairs = [[soundfile.read(folder / row[f"sound_{n}"])[0] for n in (1, 2)] for row in rows]
-    assert_played(played, [np.concatenate([a, np.zeros(round(GAP * RATE)), b]) for a, b in pairs])
+    assert_played(played, [np.concatenate([a, np.zeros((round(GAP * RATE), 2)), b]) for a, b in pairs])
     for row in rows:
         pressed = float(row["response.started"]) + float(row["response.rt"])
         last_onset = float(row["player.started"]) + DURATION + GAP
@@ -101,7 +107,7 @@ def test_every_task_compiles_without_complaint_and_ax_runs_to_its_end(screen):
 
 def test_identification_plays_whole_sounds_and_esc_keeps_the_answers_so_far(screen):
     experiment = Experiment(programs=["psychopy"], repetitions=500)
-    export(replace(DESIGN, experiment=experiment), folder := screen.folder / "set")
+    export(replace(DESIGN, audio=Audio(rate=RATE), experiment=experiment), folder := screen.folder / "set")
     file = folder / "psychopy-identification.psyexp"
     assert complaints_on_compiling(screen, [file]) == {file.name: []}
 
@@ -117,5 +123,5 @@ def test_identification_plays_whole_sounds_and_esc_keeps_the_answers_so_far(scre
     assert "goodbye_text: autoDraw = True" not in log
     legend = ast.literal_eval(re.search(r"answers_text: text = (.*)", log)[1])
     assert re.split(r"\s{2,}", legend) == [f"{n}: {label}" for n, label in enumerate(LABELS, 1)]
-    first, _ = soundfile.read(folder / answered[0]["sound_1"])
+    first, _ = soundfile.read(folder / answered[0]["sound_1"], always_2d=True)
     assert_played(played[: np.flatnonzero(played[:, 0])[0] + len(first)], [first])
