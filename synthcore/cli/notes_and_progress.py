@@ -74,16 +74,19 @@ class ProgressLine:
         text = f"{done} of {self._total}, {math.floor(round(100 * fraction, 6))}%{self._time_left()}"
         if self._is_terminal:
             text = text[: shutil.get_terminal_size().columns - 1]  # A line that wraps cannot be redrawn.
-            print(text.ljust(self._width), end="\r", file=sys.stderr, flush=True)
-            self._width = len(text)
+            self._draw(text)
         elif self._always:
             print(f"synthcore: {text}", file=sys.stderr, flush=True)
 
     def erase(self) -> None:
         """Clear the line, so that a note can be printed."""
         if self._width:
-            print(" " * self._width, end="\r", file=sys.stderr, flush=True)
-            self._width = 0
+            self._draw("")
+
+    def _draw(self, text: str) -> None:
+        """Write the line in one piece, so that Ctrl+C cannot leave the cursor at its end."""
+        line, self._width = text.ljust(self._width) + "\r", len(text)
+        print(line, end="", file=sys.stderr, flush=True)
 
     def _time_left(self) -> str:
         (start, first), (now, fraction) = self._history[0], self._history[-1]
