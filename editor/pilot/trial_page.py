@@ -4,7 +4,16 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QProgressBar,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from editor.formatting import as_sentence
 from editor.pilot.trial_runner import TrialRunner
@@ -43,7 +52,7 @@ class TrialPage(QWidget):
         self.end = QPushButton("End Now (Esc)", autoDefault=False)
         self.buttons: dict[str, QPushButton] = {}
         """The answers' buttons, by key."""
-        self._answers, self._button_row = dict[str, str](), QHBoxLayout()
+        self._answers, self._grid = dict[str, str](), QGridLayout()
         self._lay_out()
         self.task.activated.connect(self._start)
         self.again.clicked.connect(self._start)
@@ -64,7 +73,8 @@ class TrialPage(QWidget):
         layout.addStretch(3)
         layout.addWidget(self.question)
         layout.addSpacing(24)
-        layout.addLayout(self._button_row)
+        layout.addLayout(self._grid)
+        self._grid.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         layout.addSpacing(16)
         layout.addWidget(self.note)
         layout.addWidget(self.again, alignment=Qt.AlignmentFlag.AlignHCenter)
@@ -102,34 +112,32 @@ class TrialPage(QWidget):
         self.counter.setText(f"Trial {runner.done + 1:,} of {runner.total:,}" if runner.total else "")
         self.progress.setRange(0, runner.total or 1)
         self.progress.setValue(runner.done)
-        self.again.setVisible(bool(runner.error_message))
+        self.again.setVisible(bool(runner.error_message) and runner.can_retry)
         for key, button in self.buttons.items():
-            is_chosen = self._answers[key] == runner.chosen
-            button.setEnabled(runner.takes_answer or is_chosen)
-            button.setDown(is_chosen)
+            button.setEnabled(not runner.error_message)
+            button.setDown(self._answers[key] == runner.chosen)
         if runner.error_message:
             self.note.show_text(f"{as_sentence(runner.error_message)}.", "alarm")
         elif not runner.total:
             self.note.show_text("Making the sounds…", "faint")
         else:
-            self.note.show_text("Press a key, or click. " + _RESAMPLED * runner.is_resampled, "faint")
+            prompt = "Press a key, or click." if runner.takes_answer else "Listen."
+            self.note.show_text(f"{prompt}\n{_RESAMPLED * runner.is_resampled}", "faint")
 
     def _make_buttons(self, answers: dict[str, str]) -> None:
-        while item := self._button_row.takeAt(0):
+        while item := self._grid.takeAt(0):
             if widget := item.widget():
                 widget.hide()
                 widget.deleteLater()
         self._answers, self.buttons = answers, {}
-        self._button_row.addStretch(1)
-        for key, answer in answers.items():
+        columns = len(answers) if len(answers) <= 4 else 3
+        for n, (key, answer) in enumerate(answers.items()):
             title = f"{answer.replace('&', '&&')}\n({key.upper()})"
             button = self.buttons[key] = _enlarged(QPushButton(title, autoDefault=False), 1.5)
             button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            button.setMinimumSize(60, 96)
-            button.setMaximumWidth(max(190, button.sizeHint().width() + 20))
+            button.setMinimumSize(max(190, min(button.sizeHint().width() + 20, 840 // columns)), 96)
             button.clicked.connect(partial(self._click, answer))
-            self._button_row.addWidget(button, 100)
-        self._button_row.addStretch(1)
+            self._grid.addWidget(button, *divmod(n, columns))
 
     def _click(self, answer: str) -> None:
         self._runner.answer(answer)

@@ -49,7 +49,7 @@ class TrialRunner(QObject):
         self.task, self.repetitions = Task(design, "identification"), design.experiment.repetitions
         self.done = self.different_trials = 0
         self.error_message = ""
-        self.is_running = self.takes_answer = self.is_resampled = False
+        self.is_running = self.takes_answer = self.is_resampled = self.can_retry = False
         self.chosen = ""
         """The answer that was given in this trial."""
         self._order: Iterator[Trial] = iter(())
@@ -117,12 +117,12 @@ class TrialRunner(QObject):
             self.changed.emit()
 
     def _end_job(self, error: Exception | None) -> None:
-        self._fail(str(error)) if error else self._go_on()
+        self._fail(str(error), can_retry=False) if error else self._go_on()
         if error and not isinstance(error, SynthError):
             raise error
 
-    def _fail(self, message: str) -> None:
-        self.chosen, self.error_message = "", message
+    def _fail(self, message: str, *, can_retry: bool = True) -> None:
+        self.chosen, self.error_message, self.can_retry = "", message, can_retry
         self.stop()
         self.changed.emit()
 

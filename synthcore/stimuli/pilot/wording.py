@@ -81,5 +81,5 @@ def _why_none(analysis: Analysis, boundary: Boundary) -> str:
         return f"The pair at {end} is told apart best, with none beyond it. Extend the steps on that side."
     if tally.hits.sum() in (0, tally.trials.sum()):
         only = boundary.answers[bool(tally.hits.sum())]
-        return f"Every step was heard as “{only}”, so there is no boundary within the steps."
+        return f"Every answer was “{only}”, so there is no boundary among the steps that were heard."
     return "They change along the steps no more than guesses might, so they fix no curve and no boundary."

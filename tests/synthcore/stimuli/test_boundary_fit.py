@@ -102,7 +102,7 @@ def test_a_lapse_at_each_end_hardly_moves_the_boundary():
         ((5, 5, 5, 5, 5, 0, 1), "A step between steps 5 (40 ms) and 6 (50 ms), with 1 stray answer", 45),
         ((0, 0, 0, 2, 5, 5, 5), "do not fix how steep", pytest.approx(30, abs=1)),
         ((2, 3, 2, 3, 2, 3, 3), "The answers are flat", None),
-        ((5, 5, 5, 5, 5, 5, 5), "Every step was heard as “pa”", None),
+        ((5, 5, 5, 5, 5, 5, 5), "Every answer was “pa”", None),
         ((5, 4, 0, 0, 0, 4, 5), "The answers go up and down", None),
         ((0, 0, 5, 5, 5, 0, 0), "The answers go up and down", None),
         ((3,), "Too few answers", None),
