@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -20,7 +21,7 @@ _STEEPEST = 10.0
 _SETTLED = math.log(49)
 """Past these log odds, a curve is within 2% of its end."""
 _LEAST_REVERSAL, _REVERSAL_SIGNIFICANCE = 0.2, 0.005
-_MAX_JACKKNIFE_GROUPS = 20
+_MAX_HALVES = 20
 
 
 def _logistic(log_odds: Floats) -> Floats:
@@ -142,8 +143,8 @@ def fit_peak(tally: Tally) -> Fit:
 def fit_group(tallies: Sequence[Tally], fit_one: Callable[[Tally], Fit]) -> Fit:
     """Fit the pooled answers of some listeners, with an interval that takes the listener as the unit.
 
-    It is the jackknife's, which leaves out each listener in turn, and is never narrower than that of the
-    pooled trials. No listener needs enough trials for a boundary of their own.
+    It is the jackknife's, and is never narrower than that of the pooled trials. Half of the listeners are
+    left out at a time, since a single one hardly moves a peak. No listener needs a boundary of their own.
     """
     from scipy.special import stdtrit  # Slow to import.
 
@@ -151,9 +152,20 @@ def fit_group(tallies: Sequence[Tally], fit_one: Callable[[Tally], Fit]) -> Fit:
     tallies = [each for each in tallies if each.trials.any()]
     if len(tallies) < 2 or fit.boundary is None:
         return fit
-    count = min(len(tallies), _MAX_JACKKNIFE_GROUPS)
-    rests = ([each for n, each in enumerate(tallies) if n % count != left_out] for left_out in range(count))
-    error = math.sqrt(count - 1) * float(np.std([fit_one(pooled(rest)).estimate for rest in rests]))
-    margin = math.inf if math.isnan(error) else float(stdtrit(count - 1, 0.975)) * error
+    halves = _halves(len(tallies))
+    estimates = [fit_one(pooled([tallies[n] for n in half])).estimate for half in halves]
+    kept_per_left_out = len(halves[0]) / (len(tallies) - len(halves[0]))
+    error = math.sqrt(kept_per_left_out * float(np.mean(np.square(np.subtract(estimates, fit.estimate)))))
+    freedom = min(len(tallies) - 1, _MAX_HALVES)
+    margin = math.inf if math.isnan(error) else float(stdtrit(freedom, 0.975)) * error
     low, high = fit.interval
     return replace(fit, interval=(min(low, fit.estimate - margin), max(high, fit.estimate + margin)))
+
+
+def _halves(count: int) -> list[Sequence[int]]:
+    """Return every choice of half the listeners, or a fixed sample of the choices if there are many."""
+    size = (count + 1) // 2
+    if math.comb(count, size) <= _MAX_HALVES:
+        return list(combinations(range(count), size))
+    draws = np.random.PCG64(0).random_raw((_MAX_HALVES, count))
+    return [row[:size] for row in np.argsort(draws, axis=1).tolist()]
