@@ -9,17 +9,10 @@ from editor.playback.player import ONE_CHANNEL, Playback, Player, playable
 from editor.state.workspace import Workspace
 from editor.workers.job_runner import JobRunner
 from synthcore.model.errors import SynthError
-from synthcore.model.sound import Samples, Sound
-from synthcore.stimuli.design import Design
+from synthcore.model.sound import Samples
 from synthcore.stimuli.pilot.heard_sounds import HeardSounds
-from synthcore.stimuli.postprocessing import render_stimulus
 
 _POLL_MS = 30
-
-
-def exported_sound(design: Design, index: int) -> Sound:
-    """Return the samples of a stimulus's file, without its padding."""
-    return render_stimulus(design.stimulus(index), design.audio, design.rate).sound
 
 
 class StepPlayer(QObject):
