@@ -90,10 +90,14 @@ class SetPanel(QWidget):
         self.add_sound_button.setToolTip(
             "A recording, a sketch or a noise before, after or with each stimulus"
         )
+        self._buttons = QWidget()
+        row = QHBoxLayout(self._buttons)
+        row.setContentsMargins(0, 0, 0, 0)
         for button in (self.add_button, self.add_sound_button):
+            row.addWidget(button)
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._invitation = QLabel("Nothing varies yet. Choose what the steps differ in.", wordWrap=True)
-        self._steps = self._add_page("Steps", self._invitation, self.add_button, self.add_sound_button)
+        self._steps = self._add_page("Steps", self._invitation, self._buttons)
         self._add_page("Sound", self.sound, self.sequence)
         self._add_page("Experiment", self.experiment)
         self.tabs.addTab(side_panel, "Tracks")
@@ -134,20 +138,20 @@ class SetPanel(QWidget):
             raise SynthError(f"correct “{field.setting.spec.label}” first, or press Esc to take it back")
 
     def show_last_dimension(self) -> None:
-        self._show_soon(self.add_button, self.dimensions)
+        self._show_soon(self.dimensions)
 
     def show_sequence(self) -> None:
         self._reveal(self.sequence)
         QTimer.singleShot(0, self, lambda: self._reveal(self.sequence))  # Once its fields have their size.
 
     def show_last_sound(self) -> None:
-        self._show_soon(self.add_sound_button, self.others)
+        self._show_soon(self.others)
 
-    def _show_soon(self, button: QWidget, boxes: Sequence[QWidget]) -> None:
-        """Bring a button and the last box above it into sight, once a new box has its size."""
+    def _show_soon(self, boxes: Sequence[QWidget]) -> None:
+        """Bring the last box into sight once it has its size, and the buttons too if there is room."""
 
         def reveal() -> None:
-            for widget in (button, *boxes[-1:]):
+            for widget in (self._buttons, *boxes[-1:]):
                 self._reveal(widget)
 
         self.tabs.setCurrentIndex(0)
@@ -221,7 +225,7 @@ class SetPanel(QWidget):
         box = OtherSoundBox(self._document, number)
         box.requested.connect(self.sound_command_requested)
         box.form.left.connect(self._lanes.setFocus)
-        self._steps.insertWidget(self._steps.indexOf(self.add_sound_button), box)
+        self._steps.insertWidget(self._steps.indexOf(self._invitation), box)
         self.others.append(box)
 
     def _move(self, axis: int, place: int | None) -> None:
