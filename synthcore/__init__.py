@@ -28,8 +28,12 @@ from synthcore.stimuli.dimensions import (
     TrackStretch,
     VoiceOnsetTime,
 )
+from synthcore.stimuli.dimensions.mixing import Polarity, SoundChoice, SoundGap, SoundOffset, SoundRatio
 from synthcore.stimuli.experiments.experiment_settings import Experiment
 from synthcore.stimuli.exporting import continuum, export
+from synthcore.stimuli.mixing.other_sound import OtherSound
+from synthcore.stimuli.mixing.source_reading import load_source
+from synthcore.stimuli.mixing.sources import SoundSource
 from synthcore.stimuli.sequences.sequence_settings import SoundSequence
 
 __all__ = [
@@ -41,12 +45,19 @@ __all__ = [
     "Marker",
     "Morph",
     "OnsetPitch",
+    "OtherSound",
     "Place",
     "PointValue",
+    "Polarity",
     "SegmentDuration",
     "Sketch",
     "Sound",
+    "SoundChoice",
+    "SoundGap",
+    "SoundOffset",
+    "SoundRatio",
     "SoundSequence",
+    "SoundSource",
     "SynthError",
     "SynthWarning",
     "Track",
@@ -56,6 +67,7 @@ __all__ = [
     "export",
     "fit_trajectory",
     "load",
+    "load_source",
     "match",
     "render",
     "save",

@@ -106,7 +106,7 @@ def _field_spec(field: FormField) -> FieldSpec:
     label, value = f"{field.label} ({field.unit})" if field.unit else field.label, field.value
     if field.kind in _TEXT_KINDS:
         value = field.empty_text if value in (None, ()) else _TEXT_KINDS[field.kind].show(value)
-    return FieldSpec(label, value, field.choices, tip=field.tooltip)
+    return FieldSpec(label, value, field.choices, "dB" if field.unit == "dB" else "fraction", field.tooltip)
 
 
 def _parse_optional_number(field: FormField, text: str) -> float | None:

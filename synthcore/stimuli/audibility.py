@@ -55,10 +55,12 @@ class Obstacle:
     reason: str
 
 
-def obstacles(sketch: Sketch, name: str, times: Floats, rate: int, ramp: float) -> Iterator[Obstacle]:
+def obstacles(
+    sketch: Sketch, name: str, times: Floats, rate: int, ramps: tuple[float, float]
+) -> Iterator[Obstacle]:
     """Yield what stands between a track at these times and the ear, the most basic first.
 
-    `rate` is that of the sound files, and `ramp` the length of their ramps.
+    `rate` is that of the sound files, and `ramps` the lengths of their two ramps.
     """
     nowhere = np.zeros(len(times), dtype=bool)
     if name in unread_tracks(sketch.voice, sketch.noise):
@@ -89,7 +91,7 @@ def obstacles(sketch: Sketch, name: str, times: Floats, rate: int, ramp: float) 
             f"{name} lies above the {PASSBAND * rate:.0f} Hz that the files keep; raise their rate",
         )
     yield Obstacle(
-        is_clear_of_ramps(sketch, times, ramp),
+        is_clear_of_ramps(sketch, times, ramps),
         f"{name} varies under a ramp; shorten the ramps, or leave silence around the sound in the sketch",
     )
 
@@ -122,10 +124,10 @@ def nasal_pair_cancels(sketch: Sketch, times: Floats) -> bool:
     )
 
 
-def is_clear_of_ramps(sketch: Sketch, times: Floats, ramp: float) -> Mask:
+def is_clear_of_ramps(sketch: Sketch, times: Floats, ramps: tuple[float, float]) -> Mask:
     """Return whether the ramps leave at least half of the amplitude at each time."""
-    half = min(ramp, sketch.duration / 2) / 2
-    return (times >= half) & (times <= sketch.duration - half)
+    onset, offset = (min(ramp, sketch.duration / 2) / 2 for ramp in ramps)
+    return (times >= onset) & (times <= sketch.duration - offset)
 
 
 def is_audible(sketch: Sketch, name: str, times: Floats) -> Mask:

@@ -20,6 +20,7 @@ from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions import Morph
 from synthcore.stimuli.experiments.programs import write_experiments
 from synthcore.stimuli.held_recordings import as_base, without_paths
+from synthcore.stimuli.mixing.mixture import mixed_length
 from synthcore.stimuli.morphing import with_pairable_points
 from synthcore.stimuli.parallel.blas_threads import one_blas_thread
 from synthcore.stimuli.parallel.pool import Pool
@@ -182,6 +183,7 @@ def _slow_imports(design: Design) -> list[str]:
 def _bytes_for_a_sound(design: Design) -> int:
     """Return about how much memory the longest sound takes to make, going by the endpoints."""
     longest = max(endpoint.sketch.duration for endpoint in endpoints.endpoints(design))
+    longest = max(longest, mixed_length(design, 0) / design.rate) if design.others else longest
     duration = longest + design.audio.pad_before + design.audio.pad_after
     return round(_BYTES_PER_SAMPLE * duration * max(design.rate, design.sketch.rate))
 

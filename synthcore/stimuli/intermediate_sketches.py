@@ -1,6 +1,7 @@
 """A design's stimuli as they are after each dimension in turn, so that a value can be followed to the end."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from synthcore.model.sound import Sound
 from synthcore.model.track import Floats
 from synthcore.stimuli import postprocessing
 from synthcore.stimuli.design import Design
+from synthcore.stimuli.mixing.mixture import mix
 
 Steps = tuple[int, ...]
 """One stimulus, as its step on each dimension. An axis is a dimension's place in the design."""
@@ -69,8 +71,15 @@ class IntermediateSketches:
                 sketch, Sound(np.zeros(1, np.float32), sketch.rate), 0.0
             )
             with suppress(SynthError):
-                self._sounds[steps] = postprocessing.render_stimulus(sketch, self.design.audio, sketch.rate)
+                self._sounds[steps] = self._at_its_level(steps)
         return self._sounds[steps]
+
+    def _at_its_level(self, steps: Steps) -> postprocessing.ProcessedStimulus:
+        sketch, audio = self.final(steps), self.design.audio
+        if self.design.others and audio.equalises:  # Other sounds may share in the levelling.
+            gain_db = mix(self.design, self.index_of(steps), 0).stimulus.gain_db
+            audio = replace(audio, level="gain", level_db=gain_db)
+        return postprocessing.render_stimulus(sketch, audio, sketch.rate)
 
     def gain_difference_db(self, one: Steps, other: Steps) -> float:
         """Return how much more gain one stimulus gets than the other when the levels are made equal."""

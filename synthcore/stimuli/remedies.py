@@ -63,7 +63,12 @@ def setting(title: str, part: str, **changes: Any) -> Remedy:
 
 def shorter_ramps(ramp: float) -> Remedy:
     title = f"Shorten the Ramps to {1000 * ramp:g} ms" if ramp else "Use No Ramps"
-    return setting(title, "audio", ramp=ramp)
+    return Remedy(title, partial(_with_ramps_up_to, longest=ramp))
+
+
+def _with_ramps_up_to(design: Design, longest: float) -> Edited:
+    onset, offset = (min(ramp, longest) for ramp in design.audio.ramps)
+    return with_settings(design, "audio", ramp=onset, offset_ramp=None if offset == onset else offset)
 
 
 def own_rate(design: Design) -> Remedy:
@@ -117,7 +122,7 @@ def _other_settings(design: Design) -> Iterator[list[Remedy]]:
         yield [own_rate(design)]
     if design.sketch.timing != "exact":
         yield [setting("Use Exact Timing", "sketch", timing="exact")]
-    yield [shorter_ramps(ramp) for ramp in _SHORTER_RAMPS if ramp < design.audio.ramp]
+    yield [shorter_ramps(ramp) for ramp in _SHORTER_RAMPS if ramp < max(design.audio.ramps)]
 
 
 def _fewer_tracks(design: Design, axis: int) -> list[Remedy]:

@@ -75,7 +75,7 @@ def _known_faults(sketches: IntermediateSketches, steps: Steps, axis: int) -> It
         yield from track_faults(sketches, steps, axis)
     stimulus = sketches.final(steps)
     yield from _overwritten_values(sketches, steps, axis)
-    yield from dimension.faults_in_stimulus(stimulus, sketches.design.audio.ramp)
+    yield from dimension.faults_in_stimulus(stimulus, sketches.design.audio.ramps)
 
 
 def _overwritten_values(sketches: IntermediateSketches, steps: Steps, axis: int) -> Iterator[str]:

@@ -128,7 +128,7 @@ def _audible_times(design: Design, sketch: Sketch, change: _TrackChange) -> tupl
     heard, greatest = change.contrast > 0, change.contrast.max()
     min_fraction = _MIN_HEARD_AT_POINTS if change.at_points else _MIN_HEARD
     for obstacle in audibility.obstacles(
-        sketch, change.name, change.final_times, design.rate, design.audio.ramp
+        sketch, change.name, change.final_times, design.rate, design.audio.ramps
     ):
         heard &= obstacle.passes
         if change.contrast[heard].max(initial=0) < min_fraction * greatest:

@@ -60,7 +60,7 @@ def test_a_single_sketch_becomes_vowels_in_noise(ui, sets, add):
     noise.form.more.click()
     sets.enter(noise, ramp="", name="noise")
     sets.click(noise.vary_ratio)
-    sets.enter(0, steps=4, first=-20, last=10)
+    sets.enter(0, steps=4, first=-20, last="10 dB")
     assert sound_alike(sets.design, wanted)
     assert not noise.vary_ratio.isEnabled()
     assert not noise.form.fields["ratio_db"].isEnabled()
@@ -113,6 +113,7 @@ def test_two_precursors_are_named_kept_and_removed_with_their_dimensions(ui, set
         (tmp_path / f"{name}.wav").unlink()
     assert sound_alike(sets.design, wanted)
     sets.enter(1, name_2="arr")
+    assert sets.wait_for_steps().values[1][-1] == "arr"
     user.files.append(tmp_path / "mann.fsdesign")
     ui.command("save")
     assert load_design(tmp_path / "mann.fsdesign").dimensions[1] == sets.design.dimensions[1]

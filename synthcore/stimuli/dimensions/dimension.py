@@ -204,7 +204,7 @@ class Dimension(TypeChecked, ABC):
         """Yield the reasons why `apply` cannot give this sketch the value of a step."""
         return iter(())
 
-    def faults_in_stimulus(self, stimulus: Sketch, ramp: float) -> Iterator[str]:
+    def faults_in_stimulus(self, stimulus: Sketch, ramps: tuple[float, float]) -> Iterator[str]:
         """Yield the reasons why a finished stimulus, with ramps that long, does not carry its value."""
         return iter(())
 

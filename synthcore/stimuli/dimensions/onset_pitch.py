@@ -93,7 +93,7 @@ class OnsetPitch(RangeDimension):
     def stated_values(self) -> tuple[StatedValue, ...]:
         return (ONSET_F0,)
 
-    def faults_in_stimulus(self, stimulus: Sketch, ramp: float) -> Iterator[str]:
+    def faults_in_stimulus(self, stimulus: Sketch, ramps: tuple[float, float]) -> Iterator[str]:
         onset, start = landmarks.voice_onset(stimulus), voice_onset_edits.vowel_onset(stimulus)
         pitch = stimulus.tracks["F0"]
         if start + self.span > stimulus.duration and self.span > voice_onset_edits.PITCH_SETTLING_TIME:

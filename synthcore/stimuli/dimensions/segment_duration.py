@@ -120,9 +120,9 @@ class SegmentDuration(TimeRangeDimension):
     def stated_values(self) -> tuple[StatedValue, ...]:
         return (StatedValue(self._duration_in, TIME_TOLERANCE),)
 
-    def faults_in_stimulus(self, stimulus: Sketch, ramp: float) -> Iterator[str]:
+    def faults_in_stimulus(self, stimulus: Sketch, ramps: tuple[float, float]) -> Iterator[str]:
         start, end = self._edges_in(stimulus)
-        if end < ramp or start > stimulus.duration - ramp:
+        if end < ramps[0] or start > stimulus.duration - ramps[1]:
             yield "the ramp outlasts the segment; shorten the ramps"
         inside = np.linspace(start, end, 50)[1:-1]
         if self.formants_only and not any(

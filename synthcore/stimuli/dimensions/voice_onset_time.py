@@ -216,12 +216,12 @@ class VoiceOnsetTime(TimeRangeDimension):
         onset_time = StatedValue(_voice_onset_time, TIME_TOLERANCE)
         return (onset_time, ONSET_F0) if self.onset_pitch else (onset_time,)
 
-    def faults_in_stimulus(self, stimulus: Sketch, ramp: float) -> Iterator[str]:
+    def faults_in_stimulus(self, stimulus: Sketch, ramps: tuple[float, float]) -> Iterator[str]:
         burst, onset = landmarks.likely_burst(stimulus), landmarks.voice_onset(stimulus)
         after_onset, after_burst = np.array([onset + 0.004]), np.linspace(burst, min(onset, burst + 0.005), 6)
         if not audibility.is_audible(stimulus, "Av", after_onset).all():
             yield "the relative amplitudes are 0 where the voice should start; raise aF0 or aF1 there"
-        if not audibility.is_clear_of_ramps(stimulus, after_onset, ramp).all():
+        if not audibility.is_clear_of_ramps(stimulus, after_onset, ramps).all():
             yield (
                 "the voice starts under the ramp; shorten the ramps, or insert silence at the sketch's start"
             )

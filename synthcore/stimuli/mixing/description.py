@@ -15,6 +15,11 @@ _SOURCES = {
     "pink": f"Gaussian pink noise from {LOWEST_PINK_HZ} Hz up",
     "speech": "Gaussian noise with the long-term average spectrum of speech (Byrne et al., 1994)",
 }
+_SET_LEVELS = {
+    "peak": "a peak of {:g} dB re full scale",
+    "rms": "an RMS level of {:g} dB re full scale",
+    "intensity": "an intensity of {:g} dB as Praat computes it",
+}
 _EARS = {
     "same": "in the same ear as the stimulus",
     "opposite": "in the ear opposite to the stimulus",
@@ -39,6 +44,18 @@ def mixing_sentences(design: Design) -> list[str]:
             _tokens(design) * any(source.is_noise for source in sources),
         ]
     return [*sentences, *_set_levels(design)]
+
+
+def has_plain_level(design: Design) -> bool:
+    """Return whether the set's level is set as if the stimulus were alone."""
+    return not (any(other.sets_the_stimulus for other in design.others) or _levelled_along(design))
+
+
+def _levelled_along(design: Design) -> list[str]:
+    """Return the names of the sounds that equal levels measure together with the stimulus."""
+    if not design.audio.equalises or any(other.sets_the_stimulus for other in design.others):
+        return []
+    return [other.name for other in design.others if other.level == "own" or other.is_in_the_sum]
 
 
 def _source(source: SoundSource, other: OtherSound) -> str:
@@ -115,11 +132,11 @@ def _set_levels(design: Design) -> list[str]:
             "Ratios and the levels of these sounds refer to the RMS of each sound over its own length, "
             f"without stretches of {_ms(MIN_SILENCE)} or more that stayed {SILENCE_DB} dB under its peak."
         )
-    together = [f"“{other.name}”" for other in others if other.level == "own" or other.is_in_the_sum]
-    if together and design.audio.equalises and not any(other.sets_the_stimulus for other in others):
+    if together := [f"“{name}”" for name in _levelled_along(design)]:
+        level = _SET_LEVELS[design.audio.level].format(design.audio.level_db)
         sentences.append(
-            f"The set's level was that of the stimulus together with {listed(together)}"
-            f"{', in the louder ear' * (channel_count(design) > 1)}, and all of them got one gain."
+            f"In each file, one gain brought {listed(['the stimulus', *together])} together to {level}"
+            f"{', in the louder ear' * (channel_count(design) > 1)}, without any gaps between them."
         )
     if channel_count(design) > 1 and design.audio.channels == "mono":
         sentences.append("The stimulus was the same in both ears.")

@@ -13,7 +13,8 @@ from synthcore.model.settings import SETTINGS
 from synthcore.model.sketch import Sketch
 from synthcore.stimuli.audio_settings import Audio
 from synthcore.stimuli.design import Design
-from synthcore.stimuli.mixing.description import mixing_sentences
+from synthcore.stimuli.mixing.description import has_plain_level, mixing_sentences
+from synthcore.stimuli.mixing.mixture import channel_count
 from synthcore.stimuli.postprocessing import TRIGGER_DURATION
 from synthcore.stimuli.report.recording_methods import (
     RecordingMethods,
@@ -83,6 +84,7 @@ class MethodsParagraph:
             else [*self._synthesis(subject, program, sketch), *alignment_sentences(design)]
         )
         rate = held_link(sketch)[1].sound.rate if sketch.plays_recording else sketch.rate
+        ears = "stereo" if design.others and channel_count(design) > 1 else _CHANNELS[audio.channels]
         sentences = [
             *making,
             *(dimension.describe(design.sketch) for dimension in design.dimensions),
@@ -92,7 +94,7 @@ class MethodsParagraph:
             if sketch.plays_recording
             else self._randomness(sketch.seed),
             self._ramps(),
-            _level(audio),
+            _level(audio) * has_plain_level(design),
             *mixing_sentences(design),
             _padding(audio),
             "The shorter sounds were padded at the end to one length."
@@ -100,7 +102,7 @@ class MethodsParagraph:
             "Every ordered pair of two stimuli was combined, one in each ear."
             * (audio.channels == "dichotic"),
             f"The sounds were {'resampled and ' * (design.rate != rate)}stored in "
-            f"{counted(design.file_count, _CHANNELS[audio.channels] + ' file')} "
+            f"{counted(design.file_count, ears + ' file')} "
             f"({ENCODINGS[audio.encoding]}) at {design.rate} Hz.",
             f"A further channel held a {_in_ms(TRIGGER_DURATION)} ms pulse at the marker “{audio.trigger}”."
             * (audio.trigger is not None),
@@ -187,15 +189,22 @@ class MethodsParagraph:
             word for name, word in (("Jit", "jitter"), ("Shim", "shimmer")) if {"Av", name} <= self._sounding
         ]
         if not (random := listed(["noise"] * (self._has_noise or self._has_breath) + unsteady)):
-            return f"Each step was stored in {tokens} identical copies." * (tokens > 1)
+            return f"Each step was stored in {tokens} identical copies." * (
+                tokens > 1 and not self._design.others
+            )
         if tokens > 1:
             return f"Each step had {tokens} tokens with different {random} (seeds from {seed} on)."
         steps = " of all steps" * (self._design.count > 1)
         return f"One random sequence (seed {seed}) made the {random}{steps}."
 
     def _ramps(self) -> str:
-        ramp, (shortest, _) = self._design.audio.ramp, self._durations
-        shortened = ", or of half the sound where that was shorter" * (2 * ramp > shortest)
+        (ramp, offset), (shortest, _) = self._design.audio.ramps, self._durations
+        shortened = ", or of half the sound where that was shorter" * (2 * max(ramp, offset) > shortest)
+        if offset != ramp:
+            first, last = (
+                f"raised-cosine ramps of {_in_ms(each)} ms" if each else "no ramps" for each in (ramp, offset)
+            )
+            return f"Onsets had {first}, and offsets {last}{shortened}."
         return f"Onsets and offsets had raised-cosine ramps of {_in_ms(ramp)} ms{shortened}." * bool(ramp)
 
 

@@ -185,8 +185,9 @@ def check_h1_h2(stimulus: Stimulus, cue: Cue) -> Check:
 def check_level(stimulus: Stimulus, cue: Cue) -> Check:
     time, window = stimulus.time_of(cue.point), cue.point.window
     whole = Targets(stimulus.sketch, time + np.linspace(-0.5, 0.5, 41) * window)
-    edge = np.minimum(whole.times, stimulus.sketch.duration - whole.times)
-    ramp = np.sin(np.pi / 2 * (edge / max(stimulus.design.audio.ramp, 1e-9)).clip(0, 1)) ** 2
+    onset, offset = (max(seconds, 1e-9) for seconds in stimulus.design.audio.ramps)
+    risen = np.minimum(whole.times / onset, (stimulus.sketch.duration - whole.times) / offset)
+    ramp = np.sin(np.pi / 2 * risen.clip(0, 1)) ** 2
     predicted = math.sqrt(np.average((whole.level * ramp) ** 2, weights=np.hanning(41)))
     if not predicted:
         return Check()

@@ -39,7 +39,8 @@ class Survey:
             0, first.duration, min(_MAX_GRID_POINTS, round(first.duration / _GRID_STEP) + 2)
         )
         self.grid_step = float(self.grid[1])
-        self.is_in_a_ramp = np.minimum(self.grid, first.duration - self.grid) < design.audio.ramp
+        onset, offset = design.audio.ramps
+        self.is_in_a_ramp = (self.grid < onset) | (first.duration - self.grid < offset)
         lines = [design.samples_along(axis) for axis in range(len(design.dimensions))]
         surveyed = {}
         for index in sorted({0, design.count - 1}.union(*lines)):

@@ -175,7 +175,7 @@ def check_vowel_duration(stimulus: Stimulus, cue: Cue) -> Check:
     extremes.append(
         duration_above_edge(targets.level, -10)
     )  # A murmur may be stronger than its formants add up to.
-    plausible = range_around(extremes, 2 * _DURATION_TOLERANCE + stimulus.design.audio.ramp)
+    plausible = range_around(extremes, 2 * _DURATION_TOLERANCE + max(stimulus.design.audio.ramps))
     is_plain = below[at] > above[at] / 2 and stimulus.sketch.timing == "exact"
     measured = sound_measures.vowel_duration(stimulus.sound, stimulus.vowel_time)
     return judge(duration_above_edge(low, 0), measured, accepted, plausible if is_plain else UNBOUNDED, 1000)

@@ -298,6 +298,34 @@ def test_an_onset_ramp_that_weakens_a_burst_can_go_while_the_offset_ramp_stays()
     assert not review(cured) + review(with_others(sketch=VOWEL.with_tracks(An=Track([0], [300]))))
 
 
+def test_a_level_that_varies_beside_a_louder_ear_is_not_said_to_be_undone():
+    base = OtherSound("base", SoundSource("sketch", sketch=VOWEL), ear="opposite")
+    steps = (PointValue(3, 500, 2000, "Av", (0,)),)
+    design = with_others(base, dimensions=steps, channels="left", level="intensity", level_db=70)
+    assert np.ptp([level_db(frames[:, 0]) for frames in files_of(design)]) == pytest.approx(12.04, abs=0.02)
+    assert not review(design)
+    assert review(replace(design, others=()))[0].spoils
+
+
+def test_a_value_under_the_offset_ramp_alone_is_lost():
+    falling = VOWEL.with_tracks(F2=Track([0.18, 0.2], [1200, 1000]))
+    design = with_others(dimensions=(PointValue(3, 900, 1500, "F2", (1,)),), sketch=falling, ramp=0)
+    assert not review(design)
+    ramped = replace(design, audio=Audio(ramp=0, offset_ramp=0.05))
+    assert caution_on(ramped, "under a ramp").remedies[0].apply(ramped)[0].audio.ramp == 0
+
+
+def test_the_methods_of_a_pair_name_its_level_its_channels_and_unlike_ramps(tmp_path):
+    twin = OtherSound("twin", AGAIN, ear="opposite")
+    design = with_others(twin, channels="left", level="rms", level_db=-24, ramp=0, offset_ramp=0.01)
+    export(replace(design, report=True), tmp_path / "set")
+    page = (tmp_path / "set" / "report.html").read_text(encoding="utf-8")
+    assert "Onsets had no ramps, and offsets raised-cosine ramps of 10 ms." in page
+    assert "the stimulus and “twin” together to an RMS level of -24 dB" in page
+    assert "1 stereo file" in page
+    assert "Each stimulus was scaled" not in page
+
+
 def test_the_methods_say_what_stayed_fixed():
     text = " ".join(mixing_sentences(vowels_in_noise()))
     assert "came after the stimulus with a gap of 250 ms" in text
