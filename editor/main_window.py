@@ -145,6 +145,7 @@ class MainWindow(QMainWindow):
         tabs.command_requested.connect(lambda name: self.menus.actions[name].trigger())
         panel.order_requested.connect(partial(self._run_with, set_commands.reorder))
         panel.export_bar.export_requested.connect(self.menus.actions["export_set"].trigger)
+        panel.export_bar.try_requested.connect(self.menus.actions["try_it"].trigger)
         panel.add_button.setMenu(self.menus.vary)
         panel.add_sound_button.setMenu(self.menus.add_sound)
         panel.sound_command_requested.connect(partial(self._run_with, other_sound_commands.run_from_box))

@@ -146,14 +146,6 @@ def vary_points(context: Context) -> None:
     vary(context, dimension_suggestions.point_value)
 
 
-def vary_stretch(context: Context) -> None:
-    vary(context, dimension_suggestions.track_stretch)
-
-
-def vary_aspiration(context: Context) -> None:
-    vary(context, dimension_suggestions.aspiration_level)
-
-
 def vary_voice_onset_time(context: Context) -> None:
     """A real voice gets its aspiration from a second recording, so that is asked for."""
     first, *others = (sketch for sketch, _ in context.workspace.document.endpoint_states)

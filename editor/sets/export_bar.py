@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import Qt, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
@@ -26,6 +25,7 @@ class ExportBar(QWidget):
     """Says how many sounds the set has, or how its export went, above the buttons."""
 
     export_requested = Signal()
+    try_requested = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -38,7 +38,7 @@ class ExportBar(QWidget):
         self.cancel, self.report = _button("Cancel", self.stop), _button("Show Report", self._show_report)
         self.export = bold(_button("Export Set…", self.export_requested.emit))
         self.export.setIcon(icon("export"))
-        self.try_it = _button("Try It", self._try_it)
+        self.try_it = _button("Try It", self.try_requested.emit)
         self.try_it.setIcon(icon("listen"))
         self.try_it.setToolTip("Do the set's listening task yourself, and see where your boundary lies")
         layout, buttons = QVBoxLayout(self), QHBoxLayout()
@@ -112,10 +112,6 @@ class ExportBar(QWidget):
             self.note.show_text(f"{text} {as_sentence(self._misses)}.", "alarm")
         else:
             self.note.show_text(text, "accent")
-
-    def _try_it(self) -> None:
-        main_window: Any = self.window()
-        main_window.menus.actions["try_it"].trigger()
 
     def _show_report(self) -> None:
         if self.folder:

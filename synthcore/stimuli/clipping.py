@@ -25,7 +25,7 @@ def clipping_cautions(sketches: IntermediateSketches, tried: list[Steps]) -> Ite
     design, gains = sketches.design, {}
     for steps in tried:
         if sketches.final(steps).duration <= MAX_RENDERED_DURATION:
-            index = sketches.index_of(steps)
+            index = design.index_of(steps)
             sound = _written(design, index) if design.others else sketches.processed(steps).sound
             if sound.rate != design.rate and sound.peak > 0.5:  # Resampling changes the peaks.
                 sound = _written(design, index)

@@ -44,9 +44,6 @@ class IntermediateSketches:
         self._sketches: dict[Steps, Sketch] = {(): design.anchored_sketch()}
         self._sounds: dict[Steps, postprocessing.ProcessedStimulus] = {}
 
-    def index_of(self, steps: Steps) -> int:
-        return self.design.index_of(steps)
-
     def later_axes(self, axis: int) -> list[int]:
         """Return the axes that are applied after this one."""
         return self._order[self._order.index(axis) + 1 :]

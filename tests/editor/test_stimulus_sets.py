@@ -46,9 +46,8 @@ def test_selected_points_become_steps_that_play(ui, sets, program):
     assert design.stimulus(1).tracks["F2"].at(0.02) == 1200
     sets.click_step(1)
     ui.wait_until(lambda: program.player.heard)
-    assert np.array_equal(
-        program.player.heard[-1].sound.samples[200:-200], render(design.stimulus(1)).samples[200:-200]
-    )
+    stored = np.rint(render(design.stimulus(1)).samples * 2**15) / 2**15
+    assert np.array_equal(program.player.heard[-1].sound.samples[200:-200], stored[200:-200])
 
 
 def test_the_set_follows_the_lanes_and_names_a_fault(ui, sets, user):
