@@ -74,7 +74,7 @@ class IntermediateSketches:
     def _at_its_level(self, steps: Steps) -> postprocessing.ProcessedStimulus:
         sketch, audio = self.final(steps), self.design.audio
         if self.design.others and audio.equalises:  # Other sounds may share in the levelling.
-            gain_db = mix(self.design, self.index_of(steps), 0).stimulus.gain_db
+            gain_db = mix(self.design, self.design.index_of(steps), 0).stimulus.gain_db
             audio = replace(audio, level="gain", level_db=gain_db)
         return postprocessing.render_stimulus(sketch, audio, sketch.rate)
 
