@@ -173,7 +173,9 @@ def reload(context: Context, numbers: list[int] | None = None) -> None:
 
 def swap(context: Context) -> None:
     document = context.workspace.document
-    document.commit_design("Swap", endpoints.swapped(require_design(context), document.endpoint))
+    design = endpoints.swapped(require_design(context), number := document.endpoint)
+    document.commit_design("Swap", design)
+    show_notes(context, endpoints.swapping_notes(design, number))
 
 
 def align_again(context: Context) -> None:

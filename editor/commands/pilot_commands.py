@@ -20,8 +20,10 @@ from synthcore.formats.file_names import safe_name
 from synthcore.isolation import Cancelled
 from synthcore.model.errors import SynthError
 from synthcore.stimuli.centring import centred
+from synthcore.stimuli.design import Design
 from synthcore.stimuli.pilot import tables
 from synthcore.stimuli.pilot.analysis import check_has_steps
+from synthcore.stimuli.pilot.same_sounds import have_same_sounds
 from synthcore.stimuli.pilot.step_axis import StepAxis
 from synthcore.stimuli.results import result_files
 from synthcore.stimuli.results.result_files import Results
@@ -79,7 +81,7 @@ def _choose_results(context: Context) -> Results:
             context.blocking_jobs,
             context.window,
             "Reading the results",
-            lambda _: result_files.read_results(paths, design),
+            lambda _: _read(paths, context.set_panel.export_bar.exported, design),
         )
         check_has_steps(results.design)
     except SynthError as error:
@@ -87,6 +89,14 @@ def _choose_results(context: Context) -> Results:
         raise Cancelled from None
     preferences.change(folder=str(paths[0].parent))
     return results
+
+
+def _read(paths: list[Path], exported: Design | None, design: Design | None) -> Results:
+    """Listeners heard the set as it was exported, so that comes before the set as it is now."""
+    if exported and design and not have_same_sounds(exported, design):
+        with suppress(SynthError):
+            return result_files.read_results(paths, exported)
+    return result_files.read_results(paths, design)
 
 
 def _open_others(context: Context, dialog: PilotWindow) -> None:
@@ -108,7 +118,9 @@ def _centre(context: Context, dialog: PilotWindow, position: float) -> None:
     context.workspace.document.commit_design("Centre the Steps", design)
     axis = StepAxis.of(design, design.main_axis)
     moved = f"the steps now run from {axis.number(axis.values[0])} to {axis.text(axis.values[-1])}"
-    return dialog.show_notes((moved, *notes, "the plot shows the old ones, which Undo brings back"), "accent")
+    return dialog.show_notes(
+        (moved, *notes, "the plot shows the old ones, which Undo in the main window brings back"), "accent"
+    )
 
 
 def _save(context: Context, dialog: PilotWindow, thing: str) -> None:

@@ -1,7 +1,10 @@
 """Exporting the stimulus set, after the questions that keep a wrong one from being written unawares."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 from editor.commands import endpoint_commands
@@ -17,15 +20,20 @@ from synthcore.formats.atomic_folder import is_occupied
 from synthcore.formats.file_names import safe_name
 from synthcore.isolation import Cancelled
 from synthcore.model.errors import SynthError, listed
-from synthcore.stimuli import set_folder
+from synthcore.stimuli import design_file, set_folder
 from synthcore.stimuli.caution_types import Caution
 from synthcore.stimuli.cautions import review
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.endpoints import endpoints
+from synthcore.stimuli.pilot.same_sounds import have_same_sounds
 from synthcore.stimuli.remedies import with_source_accepted
 
 _RELOAD, _ANYWAY = "&Reload", "Export &Anyway"
 _MAX_CAUTIONS_SHOWN = 4
+_OTHER_SOUNDS = (
+    "It holds an experiment with other sounds. The new ones would get the same names, and the record of the "
+    "old steps would be lost. If anybody has done that experiment, cancel and export to a new folder."
+)
 
 
 def export_set(context: Context) -> None:
@@ -43,6 +51,8 @@ def export_set(context: Context) -> None:
         return
     if is_replacing := is_occupied(folder):
         detail = "An earlier set there is replaced. Other files, such as results, are left alone."
+        if _replaces_an_experiment(context, folder):
+            detail = _OTHER_SOUNDS
         answers = {CANCEL: Role.RejectRole, "&Replace": Role.DestructiveRole}
         _ask(context, f"The folder {folder.name} is not empty.", detail, answers)
     design = require_design(context)
@@ -53,13 +63,36 @@ def export_set(context: Context) -> None:
 
 
 def _suggested(context: Context) -> Path:
-    """Return the folder of the last export, or that from which the design was opened, or else a new one."""
+    """Return the folder of the last export, or that from which the design was opened, or else a new one.
+
+    An exported experiment keeps its folder if the sounds have changed, since its results may lie there.
+    """
     path = context.workspace.document.path
-    if folder := context.set_panel.export_bar.folder:
-        return folder
+    bar, design = context.set_panel.export_bar, require_design(context)
+    if folder := bar.folder:
+        if not (bar.exported and _outdates_results(bar.exported, design)):
+            return folder
+        stem = re.sub(r"-\d+$", "", folder.name)
+        return next(new for number in count(2) if not (new := folder.with_name(f"{stem}-{number}")).exists())
     if path and path.name == set_folder.DESIGN_FILE and path.with_name(set_folder.MANIFEST_FILE).exists():
         return path.parent
-    return context.workspace.preferences.folder / safe_name(require_design(context).name)
+    return context.workspace.preferences.folder / safe_name(design.name)
+
+
+def _outdates_results(earlier: Design, design: Design) -> bool:
+    return bool(earlier.experiment.programs) and not have_same_sounds(earlier, design)
+
+
+def _replaces_an_experiment(context: Context, folder: Path) -> bool:
+    """Return whether the folder holds an experiment with other sounds than the set now has."""
+    design = require_design(context)
+
+    def work(_: object) -> bool:
+        with suppress(SynthError):  # The folder may hold no design, or a damaged one.
+            return _outdates_results(design_file.read_design(folder / set_folder.DESIGN_FILE)[0], design)
+        return False
+
+    return run_with_progress(context.blocking_jobs, context.window, "Looking at the folder", work)
 
 
 def _ask(context: Context, text: str, detail: str, answers: dict[str, Role]) -> str:

@@ -63,7 +63,7 @@ class PilotWindow(QDialog):
         self.runner: TrialRunner | None = None
         self.trials: TrialPage | None = None
         self.results, self.note = ResultsPage(), Paragraph()
-        self._shows_own = False
+        self._shows_own = self._may_be_outdated = False
         self.open_files, self.save = _button("&Open Results…"), _button("&Save")
         self.afresh, self.more = _button("Start &Afresh"), _button("")
         self.centre, self._close = bold(_button("&Centre the Steps")), _button("Close")
@@ -138,10 +138,11 @@ class PilotWindow(QDialog):
             self.accept()
 
     def show_results(self, results: Results, *, are_own: bool = False) -> None:
-        self._shows_own = are_own
+        self._shows_own, self._may_be_outdated = are_own, results.may_be_outdated
         self.results.show_responses(results.design, results.responses)
         is_of_another = bool(self._workspace.document.design) and not self._is_of_the_open_set
-        self.show_notes(results.notes + (_OTHER_SOUNDS,) * is_of_another, "foreground")
+        colour: ColourRole = "alarm" if results.may_be_outdated else "foreground"
+        self.show_notes(results.notes + (_OTHER_SOUNDS,) * is_of_another, colour)
         self._show_plot_page()
 
     def _show_plot_page(self) -> None:
@@ -166,6 +167,8 @@ class PilotWindow(QDialog):
             return None, "These answers give no boundary"
         if not self._is_of_the_open_set:
             return None, as_sentence(_OTHER_SOUNDS)
+        if self._may_be_outdated:
+            return None, "These answers may be to other steps than the set now has"
         if (position := analysis.axis.position_of(value)) is None:
             return None, "Only steps whose values all rise or all fall can be centred"
         which = "the mean of the boundaries" if len(analysis.boundaries) > 1 else "the boundary"

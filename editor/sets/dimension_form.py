@@ -1,7 +1,8 @@
 """The settings of one dimension, made from the form that it declares."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -17,6 +18,7 @@ from synthcore.stimuli import endpoints, morph_choices, remedies
 from synthcore.stimuli.design import DEFAULT_LABELS, Design
 from synthcore.stimuli.dimensions import Dimension, Morph
 from synthcore.stimuli.dimensions.form_fields import FieldKind, FormField
+from synthcore.stimuli.dimensions.track_stretch import LEVEL
 
 _RARE_FIELDS = ("start", "end", "edge", "pairing", "level_scale")
 _RARE_UNLESS_SET = ("beyond", "onset_pitch")
@@ -43,7 +45,8 @@ def dimension_settings(axis: int, design: Design) -> Settings:
     for field in fields:
         if field.kind == "track":
             tracks = *tracks_in_use(design.sketch), field.value
-            field = replace(field, choices={name: f"{name}: {PARAMETERS[name].title}" for name in tracks})
+            titles = {name: f"{name}: {PARAMETERS[name].title}" for name in tracks if name != LEVEL}
+            field = replace(field, choices={LEVEL: "The whole level"} | titles)
         setting = attribute_settings(change, {field.name: _field_spec(field)})[field.name]
         if field.kind in _TEXT_KINDS:
             setting = replace(setting, apply=partial(_with_parsed, setting.apply, field))
@@ -78,7 +81,7 @@ def _list_setting(axis: int, dimension: Dimension, factor: float) -> Setting:
         or f"For uneven steps, type the value of each{f' in {unit}' * bool(unit)}{how}, or paste a column"
     )
     label = f"Or a list ({unit})" if unit else "Or a list"
-    is_rare = isinstance(dimension, Morph) and not text
+    is_rare = isinstance(dimension, Morph) and (not text or bool(dimension.onset_times))
     return Setting(FieldSpec(label, text, tip=tip, placeholder="even steps"), apply, is_rare=is_rare)
 
 
@@ -131,6 +134,19 @@ def _range_as_text(ends: Iterable[float]) -> str:
     return " to ".join(format_number(end, 3) for end in ends)
 
 
+def _parse_times(field: FormField, text: str) -> tuple[float, ...]:
+    """Parse a range, or a list of more than two."""
+    numbers: Sequence[float] = ()
+    with suppress(SynthError):
+        numbers = parse_number_list(text, field.unit)
+    numbers = numbers if len(numbers) > 2 else _parse_optional_range(field, text)
+    return tuple(round(ms / 1000, 9) for ms in numbers)
+
+
+def _times_as_text(times: Sequence[float]) -> str:
+    return (", " if len(times) > 2 else " to ").join(format_number(1000 * time, 3) for time in times)
+
+
 @dataclass(frozen=True)
 class _TextKind:
     """How a kind of value that has no widget of its own is shown as text, and read back."""
@@ -143,8 +159,5 @@ _TEXT_KINDS: dict[FieldKind, _TextKind] = {
     "optional number": _TextKind(lambda number: format_number(number, 6), _parse_optional_number),
     "optional time": _TextKind(lambda seconds: format_number(seconds * 1000, 6), _parse_optional_time),
     "optional range": _TextKind(_range_as_text, _parse_optional_range),
-    "optional time range": _TextKind(
-        lambda ends: _range_as_text(1000 * end for end in ends),
-        lambda field, text: tuple(round(ms / 1000, 9) for ms in _parse_optional_range(field, text)),
-    ),
+    "optional times": _TextKind(_times_as_text, _parse_times),
 }

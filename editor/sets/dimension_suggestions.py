@@ -19,6 +19,7 @@ from synthcore.stimuli.dimensions import (
     VoiceOnsetTime,
 )
 from synthcore.stimuli.dimensions.point_value import suggested_range
+from synthcore.stimuli.dimensions.track_stretch import LEVEL
 from synthcore.stimuli.dimensions.voice_onset_time import NATURAL_ASPIRATION_DB
 from synthcore.stimuli.main_vowel import main_vowel
 
@@ -36,10 +37,16 @@ def point_value(workspace: Workspace) -> Dimension:
 
 
 def track_stretch(workspace: Workspace) -> Dimension:
-    """Suggest a change of the current track, or else of F0, in the selected time or else throughout."""
-    sketch, current = workspace.sketch, workspace.controls.current_track
+    """Suggest a change of the current track, in the selected time or else throughout.
+
+    Without a current track, or if that varies there already, it is F0 or the level.
+    """
+    sketch, design = workspace.sketch, workspace.document.design
     start, end = workspace.timeline.selection or (0.0, sketch.duration)
-    track = current if current and current in tracks_in_use(sketch) else "F0"
+    stretches = (each for each in (design.dimensions if design else ()) if isinstance(each, TrackStretch))
+    taken = {each.track for each in stretches if each.start < end and start < each.end}
+    current = [name for name in tracks_in_use(sketch) if name == workspace.controls.current_track]
+    track = next((name for name in (*current, "F0", LEVEL) if name not in taken), "F1")
     return TrackStretch.suggested(sketch, _step_count(workspace), track, start, end)
 
 

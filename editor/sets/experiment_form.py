@@ -6,6 +6,7 @@ from typing import Any
 
 from editor.dialogs.fields import FieldSpec, time_field
 from editor.sets.design_setting import Setting, Settings, attribute_settings, with_headings
+from synthcore.model.errors import SynthError
 from synthcore.stimuli import endpoints
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.experiments.experiment_settings import PROGRAMS, TASKS, Experiment, instructions_field
@@ -54,6 +55,8 @@ def _with_answers(design: Design, text: str) -> Design:
     """Return the design with typed answers. Those that the ends give anyway go on following the ends."""
     plain = replace(design, answers=())
     answers = tuple(answer.strip() for answer in text.split("|")) if text.strip() else plain.choices
+    if len(answers) == 1:
+        raise SynthError("there must be 2 to 9 answers, parted by |, as in ba | pa")
     return plain if answers == plain.choices else replace(design, answers=answers)
 
 

@@ -32,7 +32,8 @@ class ExportBar(QWidget):
         self._document, self.jobs = document, JobRunner(self)
         self.folder: Path | None = None
         """Where the open set was last exported."""
-        self._exported: Design | None = None
+        self.exported: Design | None = None
+        """The set as it was then."""
         self._misses = ""
         self.note, self.progress = Paragraph(), QProgressBar()
         self.cancel, self.report = _button("Cancel", self.stop), _button("Show Report", self._show_report)
@@ -59,7 +60,7 @@ class ExportBar(QWidget):
             with set_folder.stage_set(folder, overwrite=overwrite) as stage:
                 yield from child.stream(write_set, design, stage, None, folder)
 
-        self._exported = None
+        self.exported = None
         self.jobs.start(work, self._show_progress, partial(self._end, design, folder))
         self._show_progress(0)
         self.note.show_text(f"Exporting to {folder.name}.")
@@ -72,16 +73,16 @@ class ExportBar(QWidget):
 
     def _forget(self) -> None:
         self.jobs.cancel()
-        self.folder = self._exported = None
+        self.folder = self.exported = None
         self._follow_design()
 
     def _follow_design(self) -> None:
         design = self._document.design
-        if design and not self.jobs.is_running and design != self._exported:
+        if design and not self.jobs.is_running and design != self.exported:
             sizes = " × ".join(str(size) for size in design.shape if size > 1)
             text = counted(design.file_count, "sound") + f" ({sizes})" * ("×" in sizes)
-            self.note.show_text(text + ", changed since the export" * bool(self._exported))
-        elif design and self._exported and self.folder:
+            self.note.show_text(text + ", changed since the export" * bool(self.exported))
+        elif design and self.exported and self.folder:
             self._show_outcome(design)
         self._show_buttons()
 
@@ -94,11 +95,11 @@ class ExportBar(QWidget):
         self.cancel.setVisible(is_busy)
         self.export.setVisible(not is_busy)
         self.try_it.setVisible(not is_busy)
-        self.report.setVisible(bool(self._exported and self._exported.report))
+        self.report.setVisible(bool(self.exported and self.exported.report))
 
     def _end(self, design: Design, folder: Path, error: Exception | None) -> None:
         if error is None:
-            self._exported, self.folder, self._misses = design, folder, set_folder.describe_misses(folder)
+            self.exported, self.folder, self._misses = design, folder, set_folder.describe_misses(folder)
         self._follow_design()
         if isinstance(error, SynthError):
             prompts.warn(self.window(), "The set was not exported.", as_sentence(error))
@@ -107,7 +108,8 @@ class ExportBar(QWidget):
 
     def _show_outcome(self, design: Design) -> None:
         assert self.folder
-        text = f"Exported {counted(design.file_count, 'sound')} to {self.folder.name}."
+        sequence = " and the sequence" * bool(design.sequence)
+        text = f"Exported {counted(design.file_count, 'sound')}{sequence} to {self.folder.name}."
         if self._misses:
             self.note.show_text(f"{text} {as_sentence(self._misses)}.", "alarm")
         else:

@@ -8,7 +8,7 @@ from typing import Any
 
 from editor.dialogs.fields import FieldSpec, time_field
 from editor.sets.design_setting import Setting, Settings, attribute_settings, with_headings
-from synthcore.model.errors import SynthError
+from synthcore.model.errors import SynthError, counted
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.sequences.sequence_settings import SoundSequence, has_triggers
 from synthcore.stimuli.sequences.sound_choice import chosen_sounds, code_of, end_sounds, find_sound
@@ -94,7 +94,8 @@ def _timing_settings(design: Design, sequence: SoundSequence) -> Settings:
 def _length(sequence: SoundSequence) -> str:
     minutes, seconds = divmod(round(sequence.duration), 60)
     text = f"{minutes} min {seconds} s" if minutes else f"{sequence.duration:.3g} s"
-    return "about " * bool(sequence.jitter) + text
+    deviants = f", with {counted(sequence.deviant_count, 'deviant')}" * sequence.is_oddball
+    return "about " * bool(sequence.jitter) + text + deviants
 
 
 def _with_changes(design: Design, **changes: Any) -> Design:

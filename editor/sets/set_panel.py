@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -161,6 +161,10 @@ class SetPanel(QWidget):
         for page in self.tabs.findChildren(QScrollArea):
             if page.isAncestorOf(widget):
                 self.tabs.setCurrentWidget(page)
+                holder: QWidget | None = widget
+                while holder:  # A new size reaches only one widget further out with each round of events.
+                    QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+                    holder = holder.parentWidget()
                 page.ensureWidgetVisible(widget, 0, 8)
 
     def _add_page(self, title: str, *widgets: QWidget) -> QVBoxLayout:

@@ -324,7 +324,9 @@ class TicksField(Field):
         self._shows_more = on
         singled_out = set(self._rare).intersection(self.setting.spec.value)
         for name in self._rare:
-            self.ticks[name].setVisible(on or (name in singled_out and len(singled_out) <= _RARE_IN_A_ROW))
+            self.ticks[name].setVisible(
+                on or (name in singled_out and len(singled_out) <= 2 * _RARE_IN_A_ROW)
+            )
 
 
 def _check_box(text: str) -> QCheckBox:

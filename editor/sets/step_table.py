@@ -51,21 +51,15 @@ class StepTable:
     def column_label(self, column: int) -> str:
         """Return the name of the end at which a column lies, or "" between the ends."""
         axes = self.design.group_of(self.across) if self.design.dimensions else []
-        return " ".join(filter(None, (self._label(axis, column) for axis in axes)))
+        return " ".join(filter(None, (self.design.dimensions[axis].label_at(column) for axis in axes)))
 
     def row_labels(self, row: int) -> list[str]:
         """Return the names of the ends at which a row lies, and its token if there are several."""
         steps = self.design.steps_of(self.index_at(row, 0))
         token = [f"token {steps[-1] + 1}"] * (self.design.tokens > 1 and bool(self.design.dimensions))
         axes = (axis for axis in range(len(steps) - 1) if self.design.leader_of(axis) != self.across)
-        return [*filter(None, (self._label(axis, steps[axis]) for axis in axes)), *token]
+        return [*filter(None, (self.design.dimensions[axis].label_at(steps[axis]) for axis in axes)), *token]
 
     @property
     def _row_shape(self) -> list[int]:
         return [self.design.shape[axis] for axis in self._row_axes]
-
-    def _label(self, axis: int, step: int) -> str:
-        dimensions = self.design.dimensions
-        if not (dimension := dimensions[axis]).labels:
-            return ""
-        return dict(zip(dimension.endpoint_steps, dimension.labels, strict=True)).get(step, "")

@@ -15,6 +15,7 @@ from synthcore.stimuli.caution_types import Caution, Remedy
 from synthcore.stimuli.clipping import clipping_cautions
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.experiments.experiment_settings import PROGRAMS, TASKS
+from synthcore.stimuli.experiments.trials import Task
 from synthcore.stimuli.intermediate_sketches import IntermediateSketches, Steps
 from synthcore.stimuli.lost_values import find_lost_values, stimuli_to_try
 from synthcore.stimuli.mixing.cautions import mixing_cautions
@@ -143,5 +144,18 @@ def _experiment_cautions(design: Design) -> Iterator[Caution]:
             f"no experiment is written, because no task is chosen; choose one of {', '.join(TASKS.values())}",
             remedies=(remedies.setting("Ask for Identification", "experiment", tasks=("identification",)),),
         )
+    if _lacks_feedback(design):
+        yield Caution("the practice gives no feedback, because the answers are not the names of the ends")
     if experiment.programs and experiment.tasks and design.audio.trigger is not None:
         yield Caution("the experiments play copies without the trigger channel, and so send no triggers")
+
+
+def _lacks_feedback(design: Design) -> bool:
+    """Return whether a program could say which practice answer was right, but does not know."""
+    experiment = design.experiment
+    if not (
+        design.dimensions and set(experiment.programs) - {"praat"} and "identification" in experiment.tasks
+    ):
+        return False
+    trials = Task(design, "identification").practice_trials()
+    return bool(trials) and not trials[0].correct and design.audio.channels != "dichotic"

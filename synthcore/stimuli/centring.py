@@ -23,7 +23,9 @@ def centred(design: Design, position: float) -> Edited:
             raise SynthError(
                 f"the boundary lies too near an end of the steps to centre them: {error}"
             ) from None
-        return _around(design, position, reach), (f"the steps are now closer together, because {error}",)
+        return _around(design, position, reach), (
+            f"the steps are now closer together, because at their old spacing {error}",
+        )
 
 
 def _around(design: Design, position: float, reach: float) -> Design:

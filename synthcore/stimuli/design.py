@@ -152,14 +152,11 @@ class Design(TypeChecked):
 
     def label_of(self, index: int) -> str:
         """Return the names of the ends at which a stimulus lies. Between the ends it has none."""
-        names = [dimension.labels for dimension in self.dimensions]
-        if not self.has_named_ends:
-            names = [(self.labels[0], self.labels[-1])]
-        return " ".join(
-            pair[dimension.endpoint_steps.index(step)]
-            for dimension, pair, step in zip(self.dimensions, names, self.steps_of(index), strict=False)
-            if pair and step in dimension.endpoint_steps
-        )
+        named = list(self.dimensions)
+        if named and not self.has_named_ends:
+            named[0] = replace(named[0], labels=(self.labels[0], self.labels[-1]))
+        steps = zip(named, self.steps_of(index), strict=False)
+        return " ".join(filter(None, (dimension.label_at(step) for dimension, step in steps)))
 
     def steps_of(self, index: int) -> tuple[int, ...]:
         """Return a stimulus's step on each dimension, and last its token, all counted from 0."""

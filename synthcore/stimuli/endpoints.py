@@ -9,13 +9,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from synthcore.model.errors import SynthError
+from synthcore.model.edits.engine_choice import tracks_in_use
+from synthcore.model.errors import SynthError, listed
 from synthcore.model.sketch import Sketch
 from synthcore.stimuli.correspondence import corresponding_times, time_after_edit
 from synthcore.stimuli.design import DEFAULT_LABELS, Design
 from synthcore.stimuli.dimensions import Dimension, Morph
 from synthcore.stimuli.labels import with_labels_on_dimensions
 from synthcore.stimuli.source_files import SourceFile
+
+_MAX_NAMED_TRACKS = 4
 
 
 @dataclass(frozen=True)
@@ -87,12 +90,30 @@ def with_endpoint(design: Design, endpoint: int, new: Endpoint) -> Design:
 
 
 def swapped(design: Design, endpoint: int) -> Design:
-    """Return the design with the two ends of an endpoint's morph exchanged, along with their names."""
+    """Return the design with the two ends of an endpoint's morph exchanged, along with their names.
+
+    Listed steps and cues that vary together with it are turned round too, so each end keeps its own.
+    """
     axis, number = axis_of(design, endpoint), max(endpoint, 1)
     first, last = (endpoints(design)[each] for each in (0, number))
     design = with_endpoint(with_endpoint(design, number, replace(first, name="\0")), 0, last)
     design = renamed(design, number, first.name)
-    return _with_morph(design, axis, onset_times=morphs(design)[axis].onset_times[::-1])
+    group = design.group_of(axis)
+    if len(morphs(design).keys() & group) > 1:
+        raise SynthError("two dimensions towards other sounds vary together, so one cannot be swapped alone")
+    turned = (each.backwards() if at in group else each for at, each in enumerate(design.dimensions))
+    return replace(design, dimensions=tuple(turned))
+
+
+def swapping_notes(design: Design, endpoint: int) -> tuple[str, ...]:
+    """Return what else changed in the stimuli of a design whose ends have just been swapped."""
+    morph, name = morphs(design)[axis_of(design, endpoint)], endpoints(design)[0].name
+    ours, theirs = design.sketch.tracks, morph.other.tracks
+    held = [each for each in tracks_in_use(design.sketch) if not morph.method.moves(each)]
+    if not (changed := [each for each in held if ours[each] != theirs.get(each)]):
+        return ()
+    what = listed(changed) if len(changed) <= _MAX_NAMED_TRACKS else "all that does not vary"
+    return (f"every step now takes {what} from “{name}”, since that is the first end",)
 
 
 def unused_name(name: str, taken: Sequence[str]) -> str:

@@ -13,6 +13,7 @@ from synthcore.model.edits.engine_choice import tracks_in_use
 from synthcore.model.errors import SynthError
 from synthcore.model.parameters import FORMANTS, PARAMETERS
 from synthcore.model.sketch import Sketch
+from synthcore.model.track import Track
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.main_vowel import main_vowel
 from synthcore.stimuli.report.acoustic_targets import Targets, drawn_onset, drawn_voice_onset_time
@@ -23,6 +24,7 @@ from synthcore.stimuli.report.timing_checks import drawn_vowel_duration
 from synthcore.stimuli.report.turning_points import SIGNS, DrawnTurn
 from synthcore.stimuli.text_output import format_number
 
+_MAX_DRAWN_POINTS = 6
 _MAX_VALUES = 3
 _MIN_WEIGHT = 0.2
 """A value is left out if it changes by less than this fraction of the most telling one's change."""
@@ -96,18 +98,16 @@ class StepValues:
             is_vowel = dimension.value_name == "segment" and _is_vowel(design.sketch, dimension.stretch_edges)
             return [_Value("vowel" if is_vowel else dimension.value_name, dimension.unit, stated)]
         sketches = {index: design.stimulus(index) for index in design.samples_along(axis)}
+        if len(design.group_of(axis)) > 1:  # What the others change is theirs to show.
+            alone = Design(design.sketch, (replace(dimension, covaries=False),))
+            sketches = {index: alone.stimulus(design.steps_of(index)[axis]) for index in sketches}
         cues = (value for cue in self._plan.cues if axis in cue.axes for value in self._of_cue(cue))
-        stated_by_others = {design.dimensions[other].value_name for other in design.group_of(axis)}
-
-        def most_telling(values: Iterator[_Value]) -> list[_Value]:
-            return _most_telling((each for each in values if each.heading not in stated_by_others), sketches)
-
         values = (
-            most_telling(cues)
-            or most_telling(self._of_tracks(sketches))
+            _most_telling(cues, sketches)
+            or _most_telling(self._of_tracks(sketches), sketches)
             or [_Value("step", "", lambda index, _: _Reading(design.steps_of(index)[axis] + 1))]
         )
-        return [_as_moved_corner(value, list(sketches.values())) for value in values]
+        return [_at_drawn_point(value, list(sketches.values())) for value in values]
 
     def _time_in(self, index: int, sketch: Sketch, time: float) -> float:
         return float(self._plan.times.times_in(index, sketch, np.array([time]))[0])
@@ -143,21 +143,32 @@ class StepValues:
             yield _Value(name, PARAMETERS[name].unit, partial(read, name, times[differences.argmax()]))
 
 
-def _as_moved_corner(value: _Value, sketches: list[Sketch]) -> _Value:
-    """Return the time of a track's first point that moves, if the steps differ only in its times."""
+def _at_drawn_point(value: _Value, sketches: list[Sketch]) -> _Value:
+    """Return what was drawn or typed, if a track has the same few points in all steps.
+
+    That is the value of the point that differs most, or else the time of the first one that moves.
+    """
     name, first, last = value.heading, sketches[0], sketches[-1]
-    if name not in first.tracks or first.duration != last.duration:
+    counts = {len(each.tracks[name]) for each in sketches} if name in first.tracks else set()
+    if len(counts) != 1 or counts.pop() > _MAX_DRAWN_POINTS or first.recording:
         return value
     ours, theirs = first.tracks[name], last.tracks[name]
-    if ours == theirs or not all(np.array_equal(each.tracks[name].values, ours.values) for each in sketches):
+    if np.ptp(differences := np.abs(ours.values - theirs.values)):
+        point = int(differences.argmax())
+        return replace(value, read=lambda _, sketch: _point_of(sketch.tracks[name], point))
+    if differences.any() or ours == theirs or first.duration != last.duration:
         return value
     point = int(np.argmax(ours.times != theirs.times))
+    return _Value(
+        f"{name} at",
+        "ms",
+        lambda _, sketch: _Reading(1000 * (_point_of(sketch.tracks[name], point).time or 0)),
+    )
 
-    def read(_: int, sketch: Sketch) -> _Reading:
-        times = sketch.tracks[name].times
-        return _Reading(1000 * float(times[min(point, len(times) - 1)]))
 
-    return _Value(f"{name} at", "ms", read)
+def _point_of(track: Track, point: int) -> _Reading:
+    point = min(point, len(track) - 1)
+    return _Reading(float(track.values[point]), float(track.times[point]))
 
 
 def _most_telling(values: Iterator[_Value], sketches: dict[int, Sketch]) -> list[_Value]:

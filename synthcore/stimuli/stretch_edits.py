@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from synthcore.model import track_rows
+from synthcore.model.edits.engine_choice import has_cascade
 from synthcore.model.sketch import Sketch
 from synthcore.model.track import Floats, Track, join_points
 
@@ -32,3 +33,12 @@ def change_stretch(sketch: Sketch, name: str, weight: Track, change: Callable[[F
         return values + weights * (change(values) - values)
 
     return sketch.with_tracks(**{name: combine_tracks(sketch.tracks[name], weight, blend, sketch.duration)})
+
+
+def amplify_stretch(sketch: Sketch, levels: tuple[str, ...], weight: Track, gain_db: float) -> Sketch:
+    """Return the sketch with these levels amplified where `weight` is 1, and a cascade's aspiration too."""
+    for name in levels:
+        sketch = change_stretch(sketch, name, weight, lambda values: values * 10 ** (gain_db / 20))
+    if has_cascade(sketch):  # Its 0 means off.
+        sketch = change_stretch(sketch, "Asp", weight, lambda db: np.maximum(db + gain_db, 0.01) * (db > 0))
+    return sketch

@@ -168,16 +168,17 @@ def _later_dimension_faults(
         change.values - sketches.follow(_far_end(design, steps, axis), axis, change.name, change.times)[1]
     )
     for row, later_axis in enumerate(sketches.later_axes(axis)):
+        later = design.dimensions[later_axis]
+        if np.array_equal(*change.values[row : row + 2]) or (later.is_relative and not change.at_points):
+            continue
         lost = np.abs(contrasts[row + 1] - change.contrast) > 0.1 * change.contrast
-        if change.at_points and design.dimensions[later_axis].varies == "chosen points":
+        if change.at_points and later.varies == "chosen points":
             lost |= change.strongest(change.contrast > 0)
         lost &= changed[row]
         # The steps of one that covaries add to the contrast wherever it acts, so only chosen points tell.
         is_replaced = change.at_points and lost[change.strongest(change.contrast > 0)].all()
         if is_replaced if later_axis in design.group_of(axis) else _is_lost(change, heard, lost):
-            yield design.dimensions[later_axis].overwriting_fault(
-                quoted_title(design, later_axis), change.name
-            )
+            yield later.overwriting_fault(quoted_title(design, later_axis), change.name)
 
 
 def _engine_faults(sketch: Sketch, change: _TrackChange, heard: Mask) -> Iterator[str]:

@@ -18,7 +18,7 @@ from synthcore.model.parameters import BANDWIDTHS, FORMANTS, amplitude_name, in_
 from synthcore.model.sketch import Marker, Sketch
 from synthcore.model.track import Floats, Track, join_points, round_time
 from synthcore.stimuli.landmarks import VOICE_ONSET, closure_start, marked_burst, voice_onset, vowel_after
-from synthcore.stimuli.stretch_edits import change_stretch, combine_tracks, gate
+from synthcore.stimuli.stretch_edits import amplify_stretch, combine_tracks, gate
 
 _RISE_TIME = 0.005
 """The voice and the aspiration take this long to come and go, alike in every step."""
@@ -26,6 +26,8 @@ _LEADING_SILENCE = 0.01
 """This much silence precedes prevoicing, so that the ramp at a file's start does not shorten it."""
 _BURST_DURATION = 0.012
 """Drawn noise up to this long after the burst belongs to it, and is not aspiration."""
+_BURST_LEAD = 0.002
+"""A recorded burst may begin this long before its marker."""
 _ASPIRATION_OVERLAP = 0.02
 """Drawn aspiration in `Asp` may last this long into the full voice."""
 _VOICE_BAR_FRACTION, _VOICE_BAR_DB = 0.4, -15.0
@@ -276,8 +278,5 @@ def with_aspiration_gain(sketch: Sketch, gain_db: float) -> Sketch:
     burst, onset = aspiration_span(sketch)
     if onset == burst or not gain_db:
         return sketch
-    weight = join_points(([burst, burst, onset, onset + _RISE_TIME], [0, 1, 1, 0]))
-    sketch = change_stretch(sketch, "An", weight, lambda levels: levels * 10 ** (gain_db / 20))
-    if has_cascade(sketch):  # Its 0 means off.
-        sketch = change_stretch(sketch, "Asp", weight, lambda db: np.maximum(db + gain_db, 0.01) * (db > 0))
-    return sketch
+    weight = join_points(([burst - _RISE_TIME, burst - _BURST_LEAD, onset, onset + _RISE_TIME], [0, 1, 1, 0]))
+    return amplify_stretch(sketch, ("An",), weight, gain_db)

@@ -1,4 +1,5 @@
 import ctypes.util
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -273,3 +274,26 @@ def test_portaudio_gets_the_exported_files_sample_for_sample(tmp_path, needs):
             at += len(frames) + 1445  # That is 30.1 ms at 48 kHz.
         assert played.any()
         assert np.array_equal(played, expected), name
+
+
+def test_results_stay_with_the_steps_that_were_heard(me, ui, sets, user, tmp_path):
+    ui.document.replace(replace(DESIGN, name="s", experiment=Experiment(programs=("praat",))), "set.fsdesign")
+    sets.export(tmp_path / "set")
+    rows = (f"anna,s_{step},{'pa' if step > 3 else 'ba'}\n" for step in 3 * [1, 2, 3, 4, 5])
+    (results := tmp_path / "anna.csv").write_text("subject,stimulus,response\n" + "".join(rows))
+    sets.enter(0, first=20, last=60)
+    user.files.append([results])
+    ui.command("open_results")
+    assert (me.plot().analysis.centre, me.dialog.centre.isEnabled()) == (35, False)
+    me.dialog.accept()
+
+    ui.activate()
+    sets.export(tmp_path / "set", "Replace")
+    assert user.suggested_folder == tmp_path / "set-2"
+    assert "export to a new folder" in user.asked[-1]
+    os.utime(results := results.rename(tmp_path / "set" / results.name), (0, 0))
+    user.files.append([results])
+    ui.command("open_results")
+    assert me.plot()
+    assert "may not be the steps that were heard" in me.dialog.note.text()
+    assert not me.dialog.centre.isEnabled()

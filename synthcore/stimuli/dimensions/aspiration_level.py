@@ -65,5 +65,9 @@ class AspirationLevel(RangeDimension):
     def varies(self) -> Variation:
         return "stated values"
 
+    @property
+    def is_relative(self) -> bool:
+        return True
+
     def overwriting_fault(self, title: str, track: str) -> str:
         return self._overwrites(title, track, "in the aspiration", instead="after the voice onset")

@@ -84,6 +84,10 @@ class Dimension(TypeChecked, ABC):
         """The two steps that get the first and the last label."""
         return 0, self.count - 1
 
+    def label_at(self, step: int) -> str:
+        """Return the name of the end at which a step lies, or ""."""
+        return dict(zip(self.endpoint_steps, self.labels, strict=False)).get(step, "")
+
     @abstractmethod
     def value(self, step: int) -> float:
         """Return the intended value of a step, in the unit that `column` names."""
@@ -116,6 +120,12 @@ class Dimension(TypeChecked, ABC):
     def between(self, start: float, end: float) -> Self:
         """Return the dimension with its steps spread between two places, counted in its present steps."""
         raise SynthError(f"the steps of “{self.form.title}” are choices, with nothing between them")
+
+    def backwards(self) -> Self:
+        """Return the dimension with its steps, and the names of its ends, in the opposite order."""
+        raise SynthError(
+            f"the steps of “{self.form.title}” cannot be turned round; let it vary by itself first"
+        )
 
     # What the user sees.
 
@@ -196,6 +206,11 @@ class Dimension(TypeChecked, ABC):
         return "any tracks"
 
     @property
+    def is_relative(self) -> bool:
+        """Whether it adds to tracks or scales them, and so keeps the differences of a morph's steps."""
+        return False
+
+    @property
     def stated_values(self) -> tuple[StatedValue, ...]:
         """The values that a step sets, where comparing tracks cannot tell whether they are kept."""
         return ()
@@ -267,6 +282,11 @@ class RangeDimension(Dimension):
         factor = self.shown_factor or 1
         values = tidied([self.value_at(place) / factor for place in self._places(start, end)], self.count)
         return replace(self, values=values, **self._fields_for_list(values))
+
+    def backwards(self) -> Self:
+        return replace(
+            self, first=self.last, last=self.first, values=self.values[::-1], labels=self.labels[::-1]
+        )
 
     def _fields_for_list(self, values: Sequence[float]) -> dict[str, Any]:
         return {"steps": len(values), "first": values[0], "last": values[-1]}

@@ -16,11 +16,11 @@ FieldKind = Literal[
     "optional number",
     "optional time",
     "optional range",
-    "optional time range",
+    "optional times",
 ]
 """A time is held in seconds and shown in milliseconds. "track" is the name of one of the sketch's tracks, and
 "tracks" a tuple of them, to be ticked. An optional number or time may be None, and an optional range
-is a tuple of two numbers or an empty one."""
+is a tuple of two numbers or an empty one. Optional times may also be more than two."""
 
 
 @dataclass(frozen=True)

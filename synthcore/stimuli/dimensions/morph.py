@@ -96,11 +96,37 @@ class Morph(Dimension):
     def value(self, step: int) -> float:
         return self.values[step] if self.values else (step - self.beyond) / (self.steps - 1)
 
+    def label_at(self, step: int) -> str:
+        return "" if 0 < self.value(step) < 1 else super().label_at(step)
+
     def between(self, start: float, end: float) -> Self:
         values = [round(self.value_at(place), 9) for place in self._places(start, end)]
         if min(values) < min(self.extremes[0], 0) or max(values) > max(self.extremes[1], 1):
-            raise SynthError("the steps would go further past an endpoint")
+            raise SynthError("some would lie beyond an endpoint")
         return replace(self, values=tidied(values, 10 * self.count), **self._fields_for_list(values))
+
+    def backwards(self) -> Self:
+        """Its endpoints, and their names, are the design's to exchange."""
+        values = tuple(round(1 - value, 9) for value in self.values[::-1])
+        return replace(self, values=values, onset_times=self.onset_times[::-1])
+
+    def edited(self, base: Sketch, **changes: Any) -> Self:
+        """More than two `onset_times` are those of all steps, and become the list. Two of them end a list."""
+        times = changes.get("onset_times", ())
+        if len(times) > 2:
+            first, last = sorted((min(times), max(times)), reverse=times[0] > times[-1])
+            values = tuple(round((time - first) / (last - first or 1), 9) for time in times)
+            changes |= {"onset_times": (first, last), "values": values}
+        elif "onset_times" in changes and self._listed_onset_times:
+            changes["values"] = ()
+        return super().edited(base, **changes)
+
+    @property
+    def _listed_onset_times(self) -> tuple[float, ...]:
+        if not (self.onset_times and self.values):
+            return ()
+        first, last = self.onset_times
+        return tuple(round(first + value * (last - first), 7) for value in self.values)
 
     def _fields_for_list(self, values: Sequence[float]) -> dict[str, Any]:
         return {"steps": len(values), "beyond": 0}
@@ -128,10 +154,10 @@ class Morph(Dimension):
         return FormField(
             "onset_times",
             "Voice onset time",
-            self.onset_times,
-            "optional time range",
+            self._listed_onset_times or self.onset_times,
+            "optional times",
             unit="ms",
-            tooltip="For other times than those of the two ends, type both: 10 to 70",
+            tooltip="For other times than those of the ends, type 10 to 70, or list every step's time",
             empty_text="as at the ends",
             name_in_errors="the voice onset time",
         )
@@ -141,6 +167,8 @@ class Morph(Dimension):
         steps = f"in {self.steps} equal steps{more}"
         if self.values:
             steps = f"in steps at {self._describe_list(100)}% of the way"
+        if (times := self._listed_onset_times) and self.method.moves(VOT):
+            steps = f"in steps with voice onset times of {listed([f'{1000 * time:g}' for time in times])} ms"
         return describe_morph(base, self.other, self.method, self.count, steps)
 
     def cross_fades(self, base: Sketch) -> list[CrossFade]:

@@ -18,6 +18,7 @@ ONSET_F0 = StatedValue(
     lambda sketch: sketch.tracks["F0"].at(voice_onset_edits.vowel_onset(sketch)), tolerance=0.1, track="F0"
 )
 """F0 in Hz where the vowel's voicing starts."""
+_LOWEST_VOICE_HZ = 45
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class OnsetPitch(RangeDimension):
             raise SynthError("F0 needs more than 0 ms to meet the drawn contour")
 
     def edited(self, base: Sketch, **changes: Any) -> Self:
-        if changes.get("relative", self.relative) == self.relative:
+        was_meant_as_a_change = not self.relative and self.extremes[0] < _LOWEST_VOICE_HZ
+        if changes.get("relative", self.relative) == self.relative or was_meant_as_a_change:
             return super().edited(base, **changes)
         shift = round(ONSET_F0.read(base)) * (1 if self.relative else -1)
         values = tuple(value + shift for value in self.values)
@@ -109,6 +111,10 @@ class OnsetPitch(RangeDimension):
             first_period = voiced_period_starts(stimulus, start, stimulus.duration)[:1]
             if (np.abs(pitch.at(first_period) / pitch.at(start) - 1) > audibility.RELATIVE_TOLERANCE).any():
                 yield audibility.PAPER_TIMING_FAULT.format("F0")
+
+    @property
+    def is_relative(self) -> bool:
+        return self.relative
 
     def overwriting_fault(self, title: str, track: str) -> str:
         return self._overwrites(

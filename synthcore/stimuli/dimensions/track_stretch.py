@@ -18,7 +18,7 @@ from synthcore.stimuli.dimensions.dimension import RangeDimension, Variation
 from synthcore.stimuli.dimensions.form_fields import Form, FormField, scale_field, time_field
 from synthcore.stimuli.dimensions.point_value import COLUMN_SUFFIXES, suggested_range
 from synthcore.stimuli.morph_method import AMPLITUDES, LEVELS_WITH_OFF
-from synthcore.stimuli.stretch_edits import change_stretch
+from synthcore.stimuli.stretch_edits import amplify_stretch, change_stretch
 from synthcore.stimuli.text_output import format_number
 
 
@@ -50,6 +50,8 @@ _CHANGES = {
 }
 _FIRST_RANGES = {"factor": (0.85, 1.15), "semitones": (-3.0, 3.0), "db": (-12.0, 0.0)}
 _MAX_LOGARITHMIC_CHANGE = 120
+LEVEL = "level"
+"""In place of a track, this names the level of the voice and of all noise together."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,8 @@ class TrackStretch(RangeDimension):
     ) -> Self:
         """Return a modest range. Without `change`, the track keeps its shape where that is usual."""
         change = change or next(iter(_changes_for(track)))
+        if track == LEVEL:
+            return cls(steps, -6, 6, track, start, end, change)
         middle = float(np.median(with_optional(base, [track]).tracks[track].at(np.linspace(start, end, 21))))
         if not middle:  # Nothing but a value of its own can turn it on.
             change = "set"
@@ -134,7 +138,9 @@ class TrackStretch(RangeDimension):
         edge = min(self.edge, (end - start) / 4)
         rise, fall = [(start, 0), (start + edge, 1)], [(end - edge, 1), (end, 0)]
         corners = [*(rise if self.start else [(0, 1)]), *(fall if self.end < base.duration else [])]
-        times, weights = np.array(corners).T
+        weight = join_points(*corners)
+        if self.track == LEVEL:
+            return amplify_stretch(sketch, ("Av", "An"), weight, self.value(step))
         # For these tracks 0 means off, and only a value of their own turns them on.
         stays_off = self.change != "set" and self.track in ("F0", *LEVELS_WITH_OFF)
 
@@ -142,7 +148,7 @@ class TrackStretch(RangeDimension):
             return np.where(stays_off & (old == 0), 0, _CHANGES[self.change].apply(old, self.value(step)))
 
         sketch = with_optional(sketch, [self.track])
-        return change_stretch(sketch, self.track, join_points((times, weights)), change)
+        return change_stretch(sketch, self.track, weight, change)
 
     @property
     def form(self) -> Form:
@@ -160,23 +166,28 @@ class TrackStretch(RangeDimension):
                 "edge", "Edges", self.edge, "The change comes and goes over this time, within the stretch"
             ),
         )
-        return Form(f"{self.track} {self._place}", fields)
+        return Form(f"{'Level' if self.track == LEVEL else self.track} {self._place}", fields)
 
     @property
     def _place(self) -> str:
         return "from {} to {} ms".format(*(format_number(1000 * time, 1) for time in (self.start, self.end)))
 
     def describe(self, base: Sketch) -> str:
-        what = _CHANGES[self.change].subject.format(f"{self.track} in the stretch {self._place}")
+        track = "the whole sound" if self.track == LEVEL else self.track
+        what = _CHANGES[self.change].subject.format(f"{track} in the stretch {self._place}")
         scale = f" on a {scales.TITLES[self.scale]} scale" * (self.scale != "hz" and not self.values)
         edge_ms = format_number(1000 * min(self.edge, (self.end - self.start) / 4), 1)
         has_edges = self.edge > 0 and (self.start > 0 or self.end < base.duration)
-        edges = f", and joined the rest of the track over {edge_ms} ms within that stretch" * has_edges
+        edges = f", and came and went over {edge_ms} ms within that stretch" * has_edges
         return f"{self._describe_range(what, self.unit)}{scale}{edges}."
 
     @property
     def varies(self) -> Variation:
         return "chosen tracks"
+
+    @property
+    def is_relative(self) -> bool:
+        return self.change != "set"
 
     def overwriting_fault(self, title: str, track: str) -> str:
         return self._overwrites(title, track, "in its stretch", instead="elsewhere")
@@ -184,6 +195,8 @@ class TrackStretch(RangeDimension):
 
 def _changes_for(track: str) -> tuple[str, ...]:
     """Return the changes that suit a track, the most usual first."""
+    if track == LEVEL:
+        return ("db",)
     if parameter_named(track).group == "pitch":
         return "semitones", "add", "factor", "set"
     if track in AMPLITUDES:

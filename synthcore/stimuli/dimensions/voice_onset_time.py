@@ -64,6 +64,9 @@ class VoiceOnsetTime(TimeRangeDimension):
         pitch = (self._onset_hz(time) for time in (moved.first, moved.last) if self.onset_pitch)
         return replace(moved, onset_pitch=tuple(round(hz, 2) for hz in pitch))
 
+    def backwards(self) -> Self:
+        return replace(super().backwards(), onset_pitch=self.onset_pitch[::-1])
+
     def _onset_hz(self, onset_time: float) -> float:
         fraction = (onset_time - self.first) / (self.last - self.first or 1)
         return float(scales.interpolate(self.onset_pitch[0], self.onset_pitch[1], fraction))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from synthcore.model.errors import SynthError
-from synthcore.model.limits import validate_choice
+from synthcore.model.limits import validate_choice, validate_range
 from synthcore.stimuli.type_validation import SINCE_VERSION_2, TypeChecked
 
 TASKS = {"identification": "Identification", "ax": "AX", "abx": "ABX"}
@@ -40,8 +40,11 @@ class Experiment(TypeChecked):
         for what, chosen, choices in (("program", self.programs, PROGRAMS), ("task", self.tasks, TASKS)):
             for name in chosen:
                 validate_choice(f"a {what}", name, choices)
-        if not (1 <= self.repetitions <= 1000 and self.distance >= 1 and 0 <= self.gap <= 60):
-            raise SynthError("repetitions must be 1 to 1000, the distance 1 or more, and the gap 0 to 60 s")
+        if not 1 <= self.repetitions <= 1000:
+            raise SynthError("repetitions must be 1 to 1000")
+        if self.distance < 1:
+            raise SynthError("the distance between the two steps of a pair must be 1 or more")
+        validate_range("the gap", 1000 * self.gap, 0, 60_000, "ms")
         if not 0 <= self.practice <= 1000:
             raise SynthError("there must be 0 to 1000 practice trials")
         if not 0 <= self.break_every <= 100_000:

@@ -9,6 +9,10 @@ from synthcore.stimuli.text_output import new_text_file
 
 _PROGRAMS = {"praat": praat, "psychopy": psychopy, "jspsych": jspsych}
 """Each module has `write(task, folder)`, and `INSTRUCTIONS` for the user."""
+_RESULTS = (
+    "Results: keep them in this folder or in one within it. Stimulus Set > Show Listeners' Results in "
+    "FormantSketch then plots them. If you change the sounds, export them to a new folder."
+)
 
 
 def write_experiments(design: Design, folder: Path) -> None:
@@ -24,4 +28,4 @@ def write_experiments(design: Design, folder: Path) -> None:
         for task in dict.fromkeys(design.experiment.tasks):
             program.write(Task(design, task), folder)
     with new_text_file(folder / "experiments.txt") as file:
-        file.write("\n\n".join(instructions) + "\n")
+        file.write("\n\n".join([*instructions, _RESULTS]) + "\n")

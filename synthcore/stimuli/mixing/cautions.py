@@ -171,6 +171,12 @@ def _drift_cautions(design: Design, axis: int, spreads: list[float], gain_spread
                 f"“{title}”",
                 remedies=_own_level(design, other.name),
             )
+    is_levelled_along = design.audio.equalises and any(other.level == "own" for other in design.others)
+    if edits_sketch and is_levelled_along and spreads[0] >= _NOTICEABLE_DB:
+        yield Caution(
+            f"the sounds are levelled together, so the stimulus itself changes by {spreads[0]:.1f} "
+            f"dB along “{title}”; to hold it, give the other sounds a ratio or a level of their own"
+        )
     if not edits_sketch and spreads[0] >= _NOTICEABLE_DB:
         yield Caution(
             f"the stimulus is levelled together with the other sounds, and so changes by {spreads[0]:.1f} dB "

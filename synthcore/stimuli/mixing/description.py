@@ -138,8 +138,8 @@ def _set_levels(design: Design) -> list[str]:
             f"In each file, one gain brought {listed(['the stimulus', *together])} together to {level}"
             f"{', in the louder ear' * (channel_count(design) > 1)}, without any gaps between them."
         )
-    if channel_count(design) > 1 and design.audio.channels == "mono":
-        sentences.append("The stimulus was the same in both ears.")
+    if others and channel_count(design) > 1:
+        sentences.append(f"The stimulus was {_EARS.get(design.audio.channels, _EARS['both'])}.")
     return sentences
 
 

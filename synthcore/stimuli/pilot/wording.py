@@ -7,6 +7,7 @@ from synthcore.stimuli.pilot.analysis import Analysis, Boundary
 from synthcore.stimuli.pilot.fits import Fit
 from synthcore.stimuli.pilot.step_axis import StepAxis
 
+_FEW_LISTENERS = 4
 _WITHOUT_BOUNDARY = {
     "too few": "Too few answers for a fit",
     "flat": "The answers are flat",
@@ -57,6 +58,7 @@ def explanation(analysis: Analysis, boundary: Boundary) -> str:
     interval = f"The 95% confidence interval is {interval_text(axis, fit)}"
     if (listeners := len(boundary.by_listener)) > 1:
         interval += f", with the {listeners} listeners as the unit"
+        interval += ", who are too few to narrow it" * (listeners < _FEW_LISTENERS)
     if fit.verdict == "step":
         return f"Such answers fix no curve, and finer steps would place the boundary better. {interval}."
     if fit.verdict == "peak":

@@ -8,7 +8,7 @@ from synthcore.model.edits.engine_choice import has_cascade, tracks_in_use
 from synthcore.model.edits.measurement import held_link
 from synthcore.model.engines import NOISES, VOICES
 from synthcore.model.errors import counted, listed
-from synthcore.model.parameters import BANDWIDTHS, PARAMETERS, in_group
+from synthcore.model.parameters import BANDWIDTHS, FORMANTS, PARAMETERS, amplitude_name, in_group
 from synthcore.model.settings import SETTINGS
 from synthcore.model.sketch import Sketch
 from synthcore.stimuli.audio_settings import Audio
@@ -117,10 +117,19 @@ class MethodsParagraph:
             f"The voice was made with {VOICES[sketch.voice].method}." * ("Av" in self._sounding),
             f"Aspiration was made with {VOICES[sketch.voice].method}."
             * ("Asp" in self._sounding and "Av" not in self._sounding),
+            self._frequencies(sketch) * ("Av" in self._sounding),
             self._cascade(sketch) if has_cascade(sketch) else self._amplitudes(sketch),
             f"The noise was made with {NOISES[sketch.noise].method}." * self._has_noise,
             self._frication(),
         ]
+
+    def _frequencies(self, sketch: Sketch) -> str:
+        """Return the sentence on the range of F0 and of each formant that sounds, over the whole set."""
+        formants = [
+            name for name in FORMANTS if has_cascade(sketch) or amplitude_name(name) in self._sounding
+        ]
+        names = "F0", *(formants[: sketch.klatt_formants] if has_cascade(sketch) else formants)
+        return f"Over all stimuli, {listed([f'{name} was {self._span(name)} Hz' for name in names])}."
 
     @property
     def _has_noise(self) -> bool:

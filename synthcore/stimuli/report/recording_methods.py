@@ -14,7 +14,7 @@ from synthcore.model.track import Floats, Mask
 from synthcore.stimuli import cutback, endpoints
 from synthcore.stimuli.correspondence import corresponding_times
 from synthcore.stimuli.design import Design
-from synthcore.stimuli.dimensions import Morph
+from synthcore.stimuli.dimensions import AspirationLevel, Morph
 from synthcore.stimuli.held_recordings import play_two_recordings
 from synthcore.stimuli.morph_method import VOT
 from synthcore.stimuli.morphing import comparable
@@ -107,7 +107,9 @@ def cutting_sentences(design: Design) -> Iterator[str]:
             yield "Negative voice onset times were made by cutting off the start of the prevoicing."
         if highest > 0:
             mixed = ", and its start was mixed with the other stop's burst" * (shorter > 0)
-            yield f"The aspiration kept its level relative to the vowel{mixed}."
+            has_gain = any(isinstance(each, AspirationLevel) for each in design.dimensions)
+            subject = "Apart from its stated gain, the" if has_gain else "The"
+            yield f"{subject} aspiration kept its level relative to the vowel{mixed}."
         if highest > longer + _SHORTEST_EDIT:
             yield "Aspiration longer than the recorded one was made by stretching that."
 

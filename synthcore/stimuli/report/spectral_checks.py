@@ -24,6 +24,7 @@ F0_TOLERANCE, FORMANT_TOLERANCE, COG_TOLERANCE = 0.02, 0.05, 0.05
 LEVEL_TOLERANCE_DB, _H1_H2_TOLERANCE_DB = 1.5, 2.0
 _STANDARD_ERRORS = 3.5
 """A token of noise may lie this many standard errors from its expectation."""
+_LOW_HARMONICS_HZ = 1500.0
 _FAST_MOVE = 0.1
 """A formant moves fast if it changes by this fraction within a window."""
 
@@ -38,7 +39,9 @@ def check_f0(stimulus: Stimulus, cue: Cue) -> Check:
         whole.f0 if stimulus.sketch.timing == "paper" else middle.f0, (F0_TOLERANCE + jitter) * hz
     )
     # Formants that move make two periods unlike, and so do noise, shimmer and the voice's own start.
-    is_plain = whole.is_a_clean_voice and not (jitter or whole.track("Shim").any())
+    is_plain = (
+        whole.is_a_clean_voice and has_low_harmonics(middle) and not (jitter or whole.track("Shim").any())
+    )
     moving = float((np.ptp(whole.formants, axis=1) / whole.formants[:, MIDDLE])[:2].max())
     plausible = (
         range_around(whole.f0, (F0_TOLERANCE + moving / 5) * hz) if is_plain and 50 < hz < 1100 else UNBOUNDED
@@ -51,6 +54,11 @@ def check_f0(stimulus: Stimulus, cue: Cue) -> Check:
         if any(accepted[0] <= mean <= accepted[1] for mean in means[np.isfinite(means)][-1:]):
             return replace(check, verdict=UNSURE)
     return check
+
+
+def has_low_harmonics(targets: Targets) -> bool:
+    """Return whether the sound has something low, unlike a high formant alone, which passes for a tone."""
+    return bool((targets.level_below(_LOW_HARMONICS_HZ) > targets.level / 30).all())
 
 
 def check_formant(stimulus: Stimulus, cue: Cue) -> Check:

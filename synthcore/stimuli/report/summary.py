@@ -15,8 +15,10 @@ from synthcore.stimuli import endpoints
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.morph_method import DURATION, VOT
 from synthcore.stimuli.postprocessing import rms
+from synthcore.stimuli.report.acoustic_targets import Targets
 from synthcore.stimuli.report.measurement_plan import Cue, Plan
 from synthcore.stimuli.report.plots import Line, step_plot
+from synthcore.stimuli.report.spectral_checks import has_low_harmonics
 from synthcore.stimuli.report.stimulus import Stimulus
 from synthcore.stimuli.report.two_recordings import end_distances_db
 from synthcore.stimuli.report.verdicts import Check
@@ -41,6 +43,10 @@ class SideEffect:
     measure: Callable[[Stimulus], float | None]
 
 
+def _has_a_vowel(stimulus: Stimulus) -> bool:
+    return has_low_harmonics(Targets(stimulus.sketch, np.array([stimulus.vowel_time])))
+
+
 def _in_ms(seconds: float | None) -> float | None:
     return seconds and 1000 * seconds
 
@@ -58,7 +64,7 @@ SIDE_EFFECTS = (
         "dB",
         2.0,
         ("h1_h2",),
-        lambda s: s.h1_h2() if s.drawn_onset is not None else None,
+        lambda s: s.h1_h2() if s.drawn_onset is not None and _has_a_vowel(s) else None,
     ),
     SideEffect(
         "the whole duration", "ms", 5.0, ("segment", "whole_duration"), lambda s: 1000 * s.sound.duration

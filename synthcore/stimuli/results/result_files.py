@@ -33,6 +33,8 @@ class Results:
     design: Design
     responses: tuple[Response, ...]
     notes: tuple[str, ...]
+    may_be_outdated: bool = False
+    """Whether some answers are older than the export, and so may be to other sounds of the same names."""
 
 
 def read_results(paths: Sequence[Path], design: Design | None) -> Results:
@@ -122,13 +124,19 @@ def _results(runs: list[Run], comparison: SetComparison, source: Path | None) ->
     unanswered = sum(len(run.trials) for run in runs) - len(responses)
     if not responses:
         raise SynthError("no trial was answered" if unanswered else "there are no trials, or only practice")
+    by_name = [run for run in runs if not comparison.has_values(run)]
+    outdated = _note(
+        "these may not be the steps that were heard, since the set was exported again after the saving of",
+        _older_than(source, by_name),
+    )
     notes = [
+        *outdated,
         *_note("practice was left out:", list(map(_title, practice))),
         *_note("answers that were there twice count once:", list(map(_title, repeats))),
         *[f"{counted(unanswered, 'trial has', 'trials have')} no answer"] * bool(unanswered),
-        *_doubts([run for run in runs if not comparison.has_values(run)], comparison, source),
+        *_doubts(by_name, comparison, source),
     ]
-    return Results(comparison.design, tuple(responses), tuple(notes))
+    return Results(comparison.design, tuple(responses), tuple(notes), bool(outdated))
 
 
 def _split_by_length(run: Run, comparison: SetComparison) -> list[Run]:
@@ -208,11 +216,16 @@ def _doubts(runs: list[Run], comparison: SetComparison, source: Path | None) -> 
     notes = _note("some of the set's sounds do not occur in", [_title(run) for run, _ in partial])
     if source is None:
         names = [run.path.name for run in runs]
-        return notes + _note("the open set is taken to be unchanged since it was played for", names)
-    older = []
+        return notes + _note("the set is taken to be unchanged since it was played for", names)
+    return notes
+
+
+def _older_than(source: Path | None, runs: list[Run]) -> list[str]:
+    """Return the names of the files that were saved before the design was exported."""
     with suppress(OSError):
-        older = [run.path.name for run in runs if run.path.stat().st_mtime < source.stat().st_mtime - 2]
-    return notes + _note("the set was exported again, perhaps with other steps, after the saving of", older)
+        if source:
+            return [run.path.name for run in runs if run.path.stat().st_mtime < source.stat().st_mtime - 2]
+    return []
 
 
 def _title(run: Run) -> str:

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from synthcore.model.errors import SynthError, counted, listed
 from synthcore.stimuli import remedies
 from synthcore.stimuli.caution_types import Caution, Remedy
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.mixing.mixture import channel_count
-from synthcore.stimuli.sequences.placement import OverlapError, check_sequence
+from synthcore.stimuli.sequences.placement import OverlapError, SourceSound, check_sequence
 from synthcore.stimuli.sequences.sequence_settings import SoundSequence, has_triggers
 from synthcore.stimuli.sequences.sound_choice import (
     DEVIANT,
@@ -21,17 +23,21 @@ from synthcore.stimuli.sequences.sound_choice import (
     pulse_unit,
 )
 
+_SILENCE, _NOTICEABLE_SILENCE = 0.01, 0.01
+"""Samples under this fraction of the peak are silence, which matters from this many seconds on."""
+
 
 def sequence_cautions(design: Design) -> Iterator[Caution]:
     if not (sequence := design.sequence):
         return
     try:
-        check_sequence(design)
+        sources = check_sequence(design)
     except SynthError as error:
         yield Caution(
             f"the set cannot be exported: {error}", spoils=True, remedies=_cures(design, sequence, error)
         )
         return
+    yield from _late_sound_cautions(design, sources)
     sounds = chosen_sounds(design, sequence)
     for kind, named in ((STANDARD, sequence.standards), (DEVIANT, sequence.deviants)):
         if named and (total := sum(each.count for each in sounds if each.kind == kind)) % len(named):
@@ -52,6 +58,21 @@ def sequence_cautions(design: Design) -> Iterator[Caution]:
     if has_triggers(design) and channel_count(design) == 1:
         yield Caution(
             "the sequence's triggers are its right channel, which must not reach the listener's ear"
+        )
+
+
+def _late_sound_cautions(design: Design, sources: list[SourceSound]) -> Iterator[Caution]:
+    """Yield a caution if a stimulus starts with silence, and no marker says where its event is."""
+    if design.audio.trigger is not None:
+        return
+    heights = (np.abs(source.frames[source.onset :]).max(axis=1) for source in sources)
+    silence = max(int(np.argmax(each > _SILENCE * each.max())) for each in heights) / design.rate
+    if silence > _NOTICEABLE_SILENCE:
+        names = [marker.name for marker in design.stimulus(0).markers[:1]]
+        yield Caution(
+            f"the stimuli start with up to {1000 * silence:.0f} ms of silence, so the sequence's onsets and "
+            "triggers come that long before the sound; crop the silence, or put the trigger at a marker",
+            remedies=tuple(remedies.setting(f"Trigger at “{name}”", "audio", trigger=name) for name in names),
         )
 
 

@@ -80,10 +80,10 @@ def place_sounds(
     return Placement(frames, onset, pulses)
 
 
-def check_sequence(design: Design) -> None:
-    """Raise `SynthError` if the design's sequence cannot be written. It renders the chosen sounds."""
+def check_sequence(design: Design) -> list[SourceSound]:
+    """Render and return the sequence's sounds, or raise `SynthError` if it cannot be written."""
     if not (sequence := design.sequence):
-        return
+        return []
     sounds, longest, sources = chosen_sounds(design, sequence), common_duration(design), {}
     for sound in sounds:
         file = make_sound_file(design, sound.indices, longest)
@@ -91,3 +91,4 @@ def check_sequence(design: Design) -> None:
         sources[sound] = SourceSound(file.frames, round(design.audio.pad_before * design.rate) + moved)
     channels = place_sounds(design, sequence, sources).channels
     check_size(nearest(sequence.events * sequence.period * design.rate) * channels, design.audio.encoding)
+    return list(sources.values())

@@ -6,17 +6,22 @@ from dataclasses import replace
 import pytest
 
 from synthcore import (
+    AspirationLevel,
     Design,
     Experiment,
     Morph,
     OnsetPitch,
+    OtherSound,
     PointValue,
     SegmentDuration,
+    SoundRatio,
+    SoundSource,
     SynthError,
     Track,
     VoiceOnsetTime,
     export,
     load,
+    say,
 )
 from synthcore.formats.shipped_files import example_path
 from synthcore.stimuli import design_file, endpoints
@@ -153,11 +158,11 @@ def test_a_list_may_have_its_longest_prevoicing_in_the_middle():
     assert continua.marker_time(design.stimulus(1), "voice onset") == pytest.approx(bursts.pop() - 0.08)
 
 
-def test_a_listed_morph_names_the_steps_nearest_to_its_ends():
+def test_a_listed_morph_names_only_the_steps_that_reach_its_ends():
     morph = Morph(4, VOWEL.with_tracks(F1=Track([0], [700])), values=(-0.5, 0, 0.25, 0.9), labels=("a", "b"))
     design = Design(VOWEL, (morph,))
     assert [design.stimulus(index).tracks["F1"].at(0) for index in range(4)] == [400, 500, 550, 680]
-    assert [design.label_of(index) for index in range(4)] == ["", "a", "", "b"]
+    assert [design.label_of(index) for index in range(4)] == ["", "a", "", ""]
     assert "in steps at -50, 0, 25 and 90% of the way" in morph.describe(VOWEL)
 
 
@@ -186,3 +191,50 @@ def test_centring_stops_where_steps_cannot_be_made_and_follows_lists_and_scales(
     assert values(centred(Design(VOWEL, (F1,)), 1.5)[0]) == pytest.approx([425, 575, 825])
     octaves = Design(VOWEL, (OnsetPitch(3, 100, 200), along(PointValue(3, 200, 800, "F1", (0,), "log"))))
     assert values(centred(octaves, 0)[0], 1) == pytest.approx([100, 200, 400])
+
+
+def test_swapping_turns_the_list_and_the_cues_that_go_with_it_round():
+    morph = Morph(3, VOWEL.with_tracks(F1=Track([0], [700])), values=(0, 0.2, 1), labels=("a", "b"))
+    design = Design(VOWEL, (morph, along(replace(F0, values=(100, 105, 140)))))
+    swapped = endpoints.swapped(design, 1)
+    for index in range(3):
+        old, new = design.stimulus(index).tracks, swapped.stimulus(2 - index).tracks
+        assert (new["F1"].at(0.1), new["F0"].at(0.1)) == pytest.approx((old["F1"].at(0.1), old["F0"].at(0.1)))
+    assert not endpoints.swapping_notes(swapped, 1)
+
+
+def test_swapping_says_what_now_comes_from_the_other_end():
+    other = VOWEL.with_tracks(F1=Track([0], [700]), F0=Track([0], [140]))
+    swapped = endpoints.swapped(Design(VOWEL, (Morph(3, other, ("F1",), labels=("a", "b")),)), 1)
+    assert endpoints.swapping_notes(swapped, 1) == (
+        "every step now takes F0 from “b”, since that is the first end",
+    )
+
+
+@pytest.fixture(scope="module")
+def two_stops():
+    ends = Design(say("da"), (VoiceOnsetTime(2, 0.01, 0.07),))
+    return Design(ends.stimulus(0), (Morph(7, ends.stimulus(1), ("vot",), pairing="shape"),))
+
+
+def test_voice_onset_times_between_two_sounds_are_listed_in_their_own_unit(two_stops):
+    design, _ = with_dimension(two_stops, 0, onset_times=(0.01, 0.02, 0.025, 0.07))
+    steps = map(design.stimulus, range(design.count))
+    lags = [continua.marker_time(each, "voice onset") - continua.marker_time(each, "burst") for each in steps]
+    assert lags == pytest.approx([0.01, 0.02, 0.025, 0.07])
+    assert "voice onset times of 10, 20, 25 and 70 ms" in design.dimensions[0].describe(design.sketch)
+    assert values(with_dimension(design, 0, onset_times=(0.01, 0.04))[0]) == pytest.approx(
+        [0, 1 / 3, 2 / 3, 1]
+    )
+
+
+def test_a_gain_on_the_aspiration_or_a_noise_does_not_overwrite_a_morph(two_stops):
+    noise = OtherSound("noise", SoundSource("white"), level="ratio")
+    more = AspirationLevel(2, -6, 0), SoundRatio(2, 10, 20, sound="noise")
+    design = replace(two_stops, dimensions=(*two_stops.dimensions, *more), others=(noise,))
+    assert not [caution.text for caution in review(design) if caution.spoils]
+
+
+def test_the_cards_give_typed_values_and_each_cue_once():
+    design = Design(VOWEL, (Morph(3, VOWEL.with_tracks(F2=Track([0, 0.1], [2000, 1500]))), along(F0)))
+    assert StepValues(design).of(1) == ("F2 1600 Hz", "F0 120 Hz")

@@ -10,6 +10,7 @@ from synthcore import (
     Audio,
     Design,
     OnsetPitch,
+    PointValue,
     SegmentDuration,
     Sketch,
     SynthError,
@@ -172,3 +173,33 @@ def test_a_stop_without_aspiration_has_none_to_vary():
     assert review(Design(BA, (VoiceOnsetTime(2, 0, 0.04), AspirationLevel(2, -6, 0))))[0].spoils
     with pytest.raises(SynthError, match="marker named burst"):
         Design(GLIDE, (AspirationLevel(2, -6, 0),)).stimulus(0)
+
+
+@pytest.mark.parametrize("voice", ["sinusoids", "klatt", "recorded"])
+def test_the_whole_level_changes_a_fricative_and_its_vowel_alike(voice, tmp_path):
+    sketch = with_engines(say("asa"), "klatt" if voice == "klatt" else None)
+    if voice == "recorded":
+        save_sound(render(sketch), tmp_path / "asa.wav")
+        sketch = match(tmp_path / "asa.wav", voice=voice)
+    hiss = sketch.tracks["An"].times[sketch.tracks["An"].values.argmax()]
+    design = Design(sketch, (TrackStretch(2, 0, -9, "level", hiss - 0.04, sketch.duration, "db"),))
+    plain, softer = (render(design.stimulus(index)) for index in (0, 1))
+    spans = (0.03, hiss - 0.05), (hiss - 0.02, hiss + 0.02), (sketch.duration - 0.15, sketch.duration - 0.05)
+    gains = [level_db(softer, *span) - level_db(plain, *span) for span in spans]
+    assert gains == pytest.approx([0, -9, -9], abs=0.2)
+    assert not [caution.text for caution in review(design) if caution.spoils]
+
+
+def test_a_change_that_was_typed_before_the_tick_stays_as_typed():
+    design, _ = with_dimension(Design(GLIDE, (OnsetPitch(2, -5, 40),)), 0, relative=True)
+    assert design.dimensions[0].extremes == (-5, 40)
+
+
+def test_a_high_formant_alone_gets_no_false_report(tmp_path):
+    muted = {f"aF{number}": Track([0], [0]) for number in (0, 1, 2, 4, 5)}
+    chirp = Sketch(0.05, {"F0": Track([0], [100]), "F3": Track([0, 0.05], [2000, 2500]), **muted})
+    export(Design(chirp, (PointValue(5, 2000, 3200, "F3", (0,)),)), tmp_path)
+    assert not any(row["misses"] for row in continua.manifest(tmp_path))
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "H1–H2 in the vowel" not in page
+    assert "Over all stimuli, F0 was 100 Hz and F3 was 2000 to 3200 Hz." in page
