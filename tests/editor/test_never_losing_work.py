@@ -175,7 +175,7 @@ class Monkey:
 class SetMonkey(Monkey):
     """It also changes tabs, and types, ticks and clicks in the set's panel."""
 
-    LEFT_OUT = (*Monkey.LEFT_OUT, "towards_file", "replace_endpoint", "parts", "pulse")
+    LEFT_OUT = (*Monkey.LEFT_OUT, "towards_file", "replace_endpoint", "add_file", "try_it", "parts", "pulse")
     LEFT_OUT_WITH_REAL_VOICE = (*Monkey.LEFT_OUT_WITH_REAL_VOICE, "vary_vot")
     LEFT_OUT_MENUS = Monkey.LEFT_OUT_MENUS[:-1]
 
@@ -196,9 +196,9 @@ class SetMonkey(Monkey):
     def setting(self):
         if not self.sets.design:
             return
-        part = self.one_of(
-            [*self.sets.panel.dimensions * 2, self.sets.panel.sound, self.sets.panel.experiment]
-        )
+        panel = self.sets.panel
+        others = [box.form for box in panel.others]
+        part = self.one_of([*panel.dimensions * 2, *others, panel.sound, panel.experiment])
         widgets = [*part.findChildren(QAbstractButton), *part.findChildren(QLineEdit)]
         widget = self.one_of([each for each in widgets if each.isVisibleTo(part) and each.isEnabled()])
         self.sets.click(widget)

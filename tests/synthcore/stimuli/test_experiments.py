@@ -128,7 +128,9 @@ def test_listeners_hear_just_what_they_would_without_a_trigger(tmp_path, channel
     for design, place in ((plain, tmp_path / "plain"), (triggered, tmp_path / "triggered")):
         export(design, place)
         heard.append([[(place / name).read_bytes() for name in names] for names in played_files(place)])
-    assert list(map(len, heard[0])) == [plain.file_count] * 3
+    assert list(map(len, heard[0])) == [plain.file_count] * 2 + [
+        plain.file_count + 2
+    ]  # The page holds its practice.
     assert heard[0] == heard[1]
     stored, _ = soundfile.read(place / rows_of(place / "manifest.csv")[0]["file"])
     assert np.max(stored[:, -1]) == pytest.approx(0.9, abs=1e-4)
@@ -137,7 +139,8 @@ def test_listeners_hear_just_what_they_would_without_a_trigger(tmp_path, channel
 
 
 def test_the_instructions_say_what_reaction_times_count_from(folder):
-    paragraphs = (folder / "experiments.txt").read_text(encoding="utf-8").split("\n\n")
+    *paragraphs, results = (folder / "experiments.txt").read_text(encoding="utf-8").split("\n\n")
+    assert "Show Listeners' Results" in results
     origins = ("the start of the trial's first sound", *["the start of the trial's last sound"] * 2)
     assert all(f"count from {origin}" in text for text, origin in zip(paragraphs, origins, strict=True))
 
