@@ -30,6 +30,8 @@ from synthcore.stimuli.remedies import with_source_accepted
 
 _RELOAD, _ANYWAY = "&Reload", "Export &Anyway"
 _MAX_CAUTIONS_SHOWN = 4
+_MAX_REMEDIES_SHOWN = 2
+"""More buttons would be cut off. The bar under the steps has them all."""
 _OTHER_SOUNDS = (
     "It holds an experiment with other sounds. The new ones would get the same names, and the record of the "
     "old steps would be lost. If anybody has done that experiment, cancel and export to a new folder."
@@ -131,7 +133,7 @@ def _ask_about_cautions(context: Context) -> None:
     while spoiling := [caution for caution in _cautions(context) if caution.spoils]:
         first = next((caution for caution in spoiling if caution.remedies), spoiling[0])
         texts = dict.fromkeys(caution.text for caution in (first, *spoiling))
-        remedies = {remedy.title.replace("&", "&&"): remedy for remedy in first.remedies}
+        remedies = {each.title.replace("&", "&&"): each for each in first.remedies[:_MAX_REMEDIES_SHOWN]}
         answers = dict.fromkeys(remedies, Role.AcceptRole) | {
             CANCEL: Role.RejectRole,
             _ANYWAY: Role.DestructiveRole,

@@ -12,10 +12,12 @@ import numpy as np
 from synthcore.model.edits.engine_choice import tracks_in_use
 from synthcore.model.errors import SynthError, listed
 from synthcore.model.sketch import Sketch
+from synthcore.stimuli import cutback
 from synthcore.stimuli.correspondence import corresponding_times, time_after_edit
 from synthcore.stimuli.design import DEFAULT_LABELS, Design
 from synthcore.stimuli.dimensions import Dimension, Morph
 from synthcore.stimuli.labels import with_labels_on_dimensions
+from synthcore.stimuli.morph_method import VOT
 from synthcore.stimuli.source_files import SourceFile
 
 _MAX_NAMED_TRACKS = 4
@@ -108,6 +110,8 @@ def swapped(design: Design, endpoint: int) -> Design:
 def swapping_notes(design: Design, endpoint: int) -> tuple[str, ...]:
     """Return what else changed in the stimuli of a design whose ends have just been swapped."""
     morph, name = morphs(design)[axis_of(design, endpoint)], endpoints(design)[0].name
+    if morph.method.moves(VOT) and cutback.can_cut(design.sketch, morph.other):
+        return ()  # The aspiration is cut into the voiced end, whichever comes first.
     ours, theirs = design.sketch.tracks, morph.other.tracks
     held = [each for each in tracks_in_use(design.sketch) if not morph.method.moves(each)]
     if not (changed := [each for each in held if ours[each] != theirs.get(each)]):

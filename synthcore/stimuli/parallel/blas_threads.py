@@ -1,7 +1,8 @@
 """Keeping OpenBLAS to one thread in this process, as it is in every child process.
 
 With more threads it splits long sums, so their last bits would depend on the number of cores and on the
-process that happened to get a stimulus. Its idle threads also spin on the cores that the workers need.
+process that happened to get a stimulus. Its idle threads also spin on the cores that the workers need. The
+package threadpoolctl would reach scipy's copy only after scipy is imported, which an export may not need.
 """
 
 import ctypes

@@ -228,6 +228,10 @@ def test_voice_onset_times_between_two_sounds_are_listed_in_their_own_unit(two_s
     )
 
 
+def test_swapping_two_stops_keeps_the_voiced_ones_vowel_and_needs_no_note(two_stops):
+    assert not endpoints.swapping_notes(endpoints.swapped(two_stops, 1), 1)
+
+
 def test_a_gain_on_the_aspiration_or_a_noise_does_not_overwrite_a_morph(two_stops):
     noise = OtherSound("noise", SoundSource("white"), level="ratio")
     more = AspirationLevel(2, -6, 0), SoundRatio(2, 10, 20, sound="noise")
