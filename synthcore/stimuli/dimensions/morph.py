@@ -126,7 +126,7 @@ class Morph(Dimension):
         if not (self.onset_times and self.values):
             return ()
         first, last = self.onset_times
-        return tuple(round(first + value * (last - first), 7) for value in self.values)
+        return tuple(round(first + value * (last - first), 6) for value in self.values)
 
     def _fields_for_list(self, values: Sequence[float]) -> dict[str, Any]:
         return {"steps": len(values), "beyond": 0}

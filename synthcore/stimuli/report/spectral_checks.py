@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from synthcore.analysis import sound_measures
-from synthcore.analysis.pitch_estimation import f0_contour, h1_h2_db
+from synthcore.analysis.pitch_estimation import f0_at, h1_h2_db
+from synthcore.engines.rendering import render
 from synthcore.model.parameters import FORMANTS, FULL_SCALE
 from synthcore.model.sound import decibels
 from synthcore.stimuli.audibility import PASSBAND
@@ -47,11 +48,10 @@ def check_f0(stimulus: Stimulus, cue: Cue) -> Check:
         range_around(whole.f0, (F0_TOLERANCE + moving / 5) * hz) if is_plain and 50 < hz < 1100 else UNBOUNDED
     )
     check = judge(hz, measured, accepted, plausible)
-    # A low F1 that moves fast misleads further still, but does not move the mean of several periods.
+    # A low F1 that moves fast can mislead further still. It then does so in a fresh sound of the sketch too.
     if check.verdict == MISS and moving > _FAST_MOVE:
-        time = stimulus.time_of(cue.point)
-        means = f0_contour(stimulus.sound, time, time + 2 / hz)[1]
-        if any(accepted[0] <= mean <= accepted[1] for mean in means[np.isfinite(means)][-1:]):
+        fresh = f0_at(render(stimulus.sketch, rate=stimulus.sound.rate), stimulus.time_of(cue.point))
+        if fresh and measured and abs(measured / fresh - 1) < F0_TOLERANCE:
             return replace(check, verdict=UNSURE)
     return check
 

@@ -94,12 +94,11 @@ def test_winns_fricatives():
 
 def test_a_fast_low_f1_is_not_taken_for_a_wrong_f0(tmp_path, monkeypatch):
     design = load_design(example_path("study-liberman.fsdesign"))
-    design = replace(design, dimensions=(design.dimensions[0].with_count(4),))
     export(design, tmp_path / "right")
     assert not any(row["misses"] for row in manifest(tmp_path / "right"))
     higher = Track([0], [140])
     monkeypatch.setattr(postprocessing, "render", lambda s, **more: render(s.with_tracks(F0=higher), **more))
-    export(design, tmp_path / "wrong")
+    export(design, tmp_path / "wrong", jobs=1)
     assert all("F0" in row["misses"].split() for row in manifest(tmp_path / "wrong"))
 
 

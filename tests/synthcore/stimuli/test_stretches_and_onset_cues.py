@@ -165,7 +165,7 @@ def test_the_aspirations_gain_follows_each_voice_onset_and_the_report_sees_it(vo
 
     without_gain = {design.stimulus(index): design.stimulus(index - 1) for index in (1, 3)}
     monkeypatch.setattr(postprocessing, "render", lambda s, **more: render(without_gain.get(s, s), **more))
-    export(design, tmp_path / "wrong")
+    export(design, tmp_path / "wrong", jobs=1)
     assert ["aspiration" in row["misses"] for row in continua.manifest(tmp_path / "wrong")] == [0, 1, 0, 1]
 
 
