@@ -61,7 +61,7 @@ def exported(tmp_path, monkeypatch):
         monkeypatch.setattr(
             postprocessing, "render", lambda sketch, **options: render(spoil(sketch), **options)
         )
-        export(design, tmp_path / "set", overwrite=True)
+        export(design, tmp_path / "set", overwrite=True, jobs=1)  # A worker would render unspoilt.
         return Exported(tmp_path / "set")
 
     return run
