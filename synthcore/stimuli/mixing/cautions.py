@@ -16,6 +16,7 @@ from synthcore.stimuli.audibility import PASSBAND
 from synthcore.stimuli.caution_types import Caution, Remedy
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.dimensions.mixing import SoundChoice, SoundRatio
+from synthcore.stimuli.dimensions.track_stretch import LEVEL
 from synthcore.stimuli.intermediate_sketches import MAX_RENDERED_DURATION
 from synthcore.stimuli.mixing import sound_edits
 from synthcore.stimuli.mixing.levels import praat_db, sounding_rms
@@ -151,6 +152,7 @@ def _drift_cautions(design: Design, axis: int, spreads: list[float], gain_spread
     """`spreads` are each part's change of level along an axis, and `gain_spread` is that of the gain."""
     group = [design.dimensions[each] for each in design.group_of(axis)]
     title, edits_sketch = group[0].form.title, any(each.edits_sketch for each in group)
+    varies_level = any(getattr(each, "track", "") in ("Av", "An", LEVEL) for each in group)
     if any(isinstance(each, SoundRatio) for each in group):
         return
     for other, spread in zip(design.others, spreads[1:], strict=True):
@@ -160,9 +162,7 @@ def _drift_cautions(design: Design, axis: int, spreads: list[float], gain_spread
             yield Caution(
                 f"the ratio to “{other.name}” gives all steps of “{title}” one level, which removes a drawn "
                 f"difference of {gain_spread:.1f} dB between them",
-                spoils=any(
-                    each.varies == "chosen points" and each.value_name in ("Av", "An") for each in group
-                ),
+                spoils=varies_level,
                 remedies=_own_level(design, other.name),
             )
         elif edits_sketch and spread >= _NOTICEABLE_DB:
@@ -172,7 +172,7 @@ def _drift_cautions(design: Design, axis: int, spreads: list[float], gain_spread
                 remedies=_own_level(design, other.name),
             )
     is_levelled_along = design.audio.equalises and any(other.level == "own" for other in design.others)
-    if edits_sketch and is_levelled_along and spreads[0] >= _NOTICEABLE_DB:
+    if edits_sketch and is_levelled_along and not varies_level and spreads[0] >= _NOTICEABLE_DB:
         yield Caution(
             f"the sounds are levelled together, so the stimulus itself changes by {spreads[0]:.1f} "
             f"dB along “{title}”; to hold it, give the other sounds a ratio or a level of their own"
