@@ -90,10 +90,10 @@ def stimuli_to_try(design: Design) -> list[Steps]:
         tried = [first, last, *(design.with_step(a, axis, b[axis]) for a, b in pairs for axis in leaders)]
     # A list may have its lowest or highest value anywhere.
     tried += [
-        design.with_step(tried[0], axis, pick(range(each.count), key=each.value))
+        design.with_step(tried[0], axis, step)
         for axis, each in enumerate(design.dimensions)
-        for pick in (min, max)
         if each.values
+        for step in each.extreme_steps
     ]
     return sorted({design.steps_of(design.index_of(steps))[:-1] for steps in tried})
 

@@ -84,6 +84,11 @@ class Dimension(TypeChecked, ABC):
         """The two steps that get the first and the last label."""
         return 0, self.count - 1
 
+    @property
+    def extreme_steps(self) -> tuple[int, ...]:
+        """The steps that must be possible for all to be: those of the lowest and the highest value."""
+        return min(range(self.count), key=self.value), max(range(self.count), key=self.value)
+
     def label_at(self, step: int) -> str:
         """Return the name of the end at which a step lies, or ""."""
         return dict(zip(self.endpoint_steps, self.labels, strict=False)).get(step, "")

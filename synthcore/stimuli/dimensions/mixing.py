@@ -36,11 +36,6 @@ class OtherSoundDimension(MixingDimension):
     def changes(self, step: int) -> dict[str, Any]:
         """Return the fields of the sound that a step sets."""
 
-    @property
-    def extreme_steps(self) -> tuple[int, ...]:
-        """The steps that must be possible for all to be."""
-        return min(range(self.count), key=self.value), max(range(self.count), key=self.value)
-
 
 @dataclass(frozen=True)
 class SoundRatio(OtherSoundDimension, RangeDimension):

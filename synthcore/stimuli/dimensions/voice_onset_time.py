@@ -192,7 +192,7 @@ class VoiceOnsetTime(TimeRangeDimension):
     def _aspiration_cautions(self, base: Sketch) -> Iterator[str]:
         if self.aspiration_db is None or self.extremes[1] < _SHORTEST_MEASURED_ASPIRATION:
             return
-        found_db = _level_against_vowel(self.apply(base, max(range(self.count), key=self.value), base))
+        found_db = _level_against_vowel(self.apply(base, self.extreme_steps[-1], base))
         if abs(found_db - self.aspiration_db) > _ASPIRATION_TOLERANCE_DB:
             is_drawn = found_db > self.aspiration_db
             cause = (
