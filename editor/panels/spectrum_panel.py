@@ -44,7 +44,7 @@ class SpectrumPanel(BasePlot):
     def _update_curves(self) -> None:
         if not (rendered := self._rendered):
             return
-        hz, level = rendered.spectrum
+        hz, level = rendered.slices.synthesis
         settings = rendered.request.settings
         # A scale that stays put lets two moments be compared by eye.
         top = max(0, 10 * math.ceil(level.max() / 10))
@@ -55,7 +55,7 @@ class SpectrumPanel(BasePlot):
             self.plot.getAxis("bottom").setTicks([ticks(0, wanted[0], 200, 40)])
             self.plot.getAxis("left").setTicks([ticks(*wanted[1:], 120, 25)])
         self.curve.setData(hz, level)
-        self.recording_curve.setData(*(rendered.recorded.spectrum if rendered.recorded else ([], [])))
+        self.recording_curve.setData(*(rendered.slices.recording or ([], [])))
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
         if not self._rendered:

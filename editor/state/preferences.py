@@ -32,6 +32,8 @@ class Options:
     show_dots: bool = True
     grid_ms: float = 0.0
     decibels: bool = False
+    semitones: bool = False
+    pitch_on_spectrogram: bool = False
     window_ms: float = WIDE_BAND * 1000
     ceiling_hz: float = 5000.0
     dynamic_range_db: float = 50.0

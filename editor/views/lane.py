@@ -2,12 +2,21 @@
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPen, QResizeEvent, QWheelEvent
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPen,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QWidget
 
 from editor.coordinate_map import CoordinateMap, ticks
 from editor.formatting import format_ms
 from editor.gestures.gesture import Gesture
+from editor.gestures.scrolling import Scroller
 from editor.gestures.time_gestures import SelectTime, SlideRecording
 from editor.state.controls import Tool
 from editor.state.workspace import Workspace
@@ -57,6 +66,7 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         """The width of pyqtgraph's lines, which counts in the pixels of whatever they are painted on."""
         self._playhead_x: int | None = None
         self._painted_markers: object = None
+        self._scroller = Scroller(self.timeline, self.zoom_range)
         self.view_box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
         self.view_box.disableAutoRange()
         self.addItem(self.view_box)
@@ -246,10 +256,9 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         self.show_context_menu(QPointF(event.pos()))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        notches = (event.angleDelta().y() or event.angleDelta().x()) / 120
-        if event.position().x() < LEFT_MARGIN_PX:
-            self.zoom_range(1.15**notches)
-        elif event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self.timeline.zoom(1.3**notches, self.coords.time(event.position().x()))
-        else:
-            self.timeline.scroll(-notches * self.timeline.view_length / 10)
+        self._scroller.wheel(event, self.coords)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QNativeGestureEvent) and self._scroller.gesture(event, self.coords):
+            return True
+        return bool(super().viewportEvent(event))

@@ -88,6 +88,8 @@ class LaneStack(QWidget):
             *self.track_lanes,
             self.ruler,
         ]
+        self.enlarged: Lane | None = None
+        """The lane that has most of the height for now."""
         self._folded_for_others: list[CollapsibleLane] = []
         self.set_layout = SetLayout(workspace, self.spectrogram, self.folds)
         self.scroll_bar = TimeScrollBar(workspace.timeline)
@@ -153,6 +155,9 @@ class LaneStack(QWidget):
         """Unfold the lane of a track."""
         for fold in self.folds:
             fold.show_track(name)
+
+    def toggle_enlarged(self) -> None:
+        """Give the current lane most of the height, or give it back."""
 
     def _fold_for_new_sketch(self) -> None:
         self._folded_for_others.clear()

@@ -2,19 +2,18 @@
 
 import math
 
-import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Signal
-from PySide6.QtGui import QImage, QPainter, qRgb
+from PySide6.QtGui import QPainter
 
 from editor.coordinate_map import CoordinateMap
 from editor.state.workspace import Workspace
 from editor.views.lane_specs import FORMANT_LANE
-from editor.views.painting import paint_boxed_text, rgb_of, spectrogram_greys, spectrogram_image
+from editor.views.painting import paint_boxed_text
+from editor.views.spectrogram_picture import SpectrogramPicture
 from editor.views.track_lane import TrackLane
 from editor.workers.renderer import RenderResult
 from synthcore.analysis.spectrum import DIFFERENCE_DB, SpectrogramSettings
 
-_RECORDING_STRONGER, _SYNTHESIS_STRONGER = (226, 118, 96), (108, 146, 216)
 _CAPTIONS = {
     "recording": "Recording",
     "synthesis": "Synthesis",
@@ -45,10 +44,7 @@ class SpectrogramLane(TrackLane):
         self._is_upper, self._twin = below is not None, below
         if below:
             below._twin = self
-        self._rendered: RenderResult | None = None
-        self._image = QImage()
-        self._greys: list[int] = []
-        self._diverging: list[int] = []
+        self.picture = SpectrogramPicture(is_upper=self._is_upper)
         self._preferred_ceiling = workspace.preferences.options.ceiling_hz
 
     @property
@@ -86,31 +82,17 @@ class SpectrogramLane(TrackLane):
 
     def restyle(self) -> None:
         super().restyle()
-        self._greys = spectrogram_greys(self.theme, np.linspace(0, 1, 256))
-        blank = rgb_of(self.theme.background)
-        ends = np.array([_SYNTHESIS_STRONGER] * 128 + [_RECORDING_STRONGER] * 128)
-        shades = blank + np.abs(np.linspace(-1, 1, 256))[:, None] * (ends - blank)
-        self._diverging = [qRgb(*shade) for shade in shades.round().astype(int).tolist()]
-        if self._rendered:
-            self.show_rendered(self._rendered)
+        self.picture.restyle(self.theme)
 
     def show_rendered(self, rendered: RenderResult) -> None:
-        pixels, kind = rendered.image, rendered.request.spectrogram_mode
-        if self._is_upper:
-            if kind != "both" or not rendered.recorded:
-                return
-            pixels = rendered.recorded.image
-        colours = self._diverging if kind == "difference" and rendered.recorded else self._greys
-        self._rendered, self._image = rendered, spectrogram_image(pixels, colours)
+        self.picture.show(rendered)
         self.redraw()
 
     def paint_content(self, painter: QPainter, coords: CoordinateMap) -> None:
         super().paint_content(painter, coords)
-        if self._rendered and self._rendered.recorded:
-            kind = self._rendered.request.spectrogram_mode
-            captions = (
-                _CAPTIONS_OF_RECORDED_VOICE if self._rendered.request.sketch.plays_recording else _CAPTIONS
-            )
+        if (rendered := self.picture.rendered) and rendered.recorded:
+            kind = rendered.request.spectrogram_mode
+            captions = _CAPTIONS_OF_RECORDED_VOICE if rendered.request.sketch.plays_recording else _CAPTIONS
             caption = captions[("recording" if self._is_upper else "synthesis") if kind == "both" else kind]
             paint_boxed_text(
                 painter, coords.rect.topLeft() + QPointF(-4, 20), caption, QRectF(self.rect()), self.theme
@@ -118,13 +100,4 @@ class SpectrogramLane(TrackLane):
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         super().drawBackground(painter, rect)
-        if self._rendered:
-            # Until a new picture comes, the old one follows a zoom or a scroll.
-            (start, end), coords = self._rendered.request.view, self.coords
-            place = QRectF(
-                coords.point(start, self._rendered.request.settings.ceiling_hz), coords.point(end, 0)
-            )
-            painter.save()
-            painter.setClipRect(coords.rect)
-            painter.drawImage(place, self._image)
-            painter.restore()
+        self.picture.paint(painter, self.coords)

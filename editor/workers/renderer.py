@@ -12,10 +12,10 @@ from PySide6.QtCore import QObject, Signal
 from editor.playback.excerpts import excerpt
 from editor.state.controls import MUTE_TARGETS
 from editor.workers.partner_picture import PartnerPicture, PartnerRequest, partner_picture
+from editor.workers.spectral_slices import Slices, slices_at
 from synthcore.analysis.spectrum import (
     SpectrogramSettings,
     difference_spectrogram,
-    spectral_slice,
     spectrogram,
 )
 from synthcore.analysis.waveform_outline import Outline, outline
@@ -65,7 +65,7 @@ class RenderRequest:
 
 @dataclass(frozen=True, eq=False)
 class RecordingView:
-    """The recording in the sketch's time, with its waveform, spectrogram and spectrum.
+    """The recording in the sketch's time, with its waveform and spectrogram.
 
     `part` and `view` are cache keys: they say which samples were read, and how they were displayed.
     """
@@ -75,7 +75,6 @@ class RecordingView:
     sound: Sound
     outline: Outline
     image: NDArray[np.uint8]
-    spectrum: tuple[Floats, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +86,7 @@ class RenderResult:
     outline: Outline
     image: NDArray[np.uint8]
     """The spectrogram in the request's mode; for "both", that of the synthesis."""
-    spectrum: tuple[Floats, Floats]
-    """The frequencies in Hz and the levels in dB of the spectral slice."""
+    slices: Slices
     period_starts: Floats
     recorded: RecordingView | None
     mismatch: tuple[Floats, Floats] | None
@@ -113,7 +111,7 @@ def build_result(request: RenderRequest, sound: Sound, earlier: RecordingView | 
         sound,
         outline(sound, start, end, request.size[0]),
         pixels,
-        spectral_slice(sound, request.slice_time, settings.window, settings.ceiling_hz),
+        slices_at(request.slice_time, request.sketch, sound, recorded.sound if recorded else None, settings),
         voiced_period_starts(request.sketch, start, end)
         if end - start < _MAX_VIEW_WITH_PERIOD_MARKS and not request.sketch.plays_recording
         else np.empty(0),
@@ -144,11 +142,10 @@ def _recording_view(request: RenderRequest, earlier: RecordingView | None) -> Re
     is_known = earlier and earlier.part == part
     sound = earlier.sound if earlier and is_known else recording_under(request.sketch, request.recording)
     assert sound
-    spectrum = spectral_slice(sound, request.slice_time, settings.window, settings.ceiling_hz)
     if earlier and (earlier.part, earlier.view) == (part, view):
-        return replace(earlier, spectrum=spectrum)
+        return earlier
     pixels = spectrogram(sound, *request.view, request.size, settings)
-    return RecordingView(part, view, sound, outline(sound, *request.view, request.size[0]), pixels, spectrum)
+    return RecordingView(part, view, sound, outline(sound, *request.view, request.size[0]), pixels)
 
 
 class _Superseded(Exception):

@@ -74,7 +74,7 @@ def test_the_slice_and_the_picture_follow_the_cursor_and_the_settings(ui):
     ui.command("spectrogram")
     ui.fill(ceiling_hz=1000, window_ms=30, dynamic_range_db=70)
     result = ui.settle()
-    hz, level = result.spectrum
+    hz, level = result.slices.synthesis
     assert result.request.slice_time == pytest.approx(0.13, abs=3e-4)
     assert hz[level.argmax()] == pytest.approx(800, abs=60)
     assert (ui.stack.spectrogram.high, result.request.settings.dynamic_range_db) == (1000, 70)
