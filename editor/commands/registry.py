@@ -10,6 +10,7 @@ from typing import Any
 from editor.commands import (
     amplitude_commands,
     decomposition_commands,
+    device_commands,
     endpoint_commands,
     engine_commands,
     generator_commands,
@@ -358,7 +359,7 @@ MENUS = (
         _hear("noise", "&Noise Alone", "Av"),
         Command("unmute", "&Unmute All", lambda c: c.workspace.controls.set_flagged("muted", frozenset())),
         None,
-        Command("device", "Output &Device…", view_commands.choose_device),
+        Command("device", "Output &Device…", device_commands.choose_device),
     )),
     Menu("&View", (
         Command("zoom_in", "Zoom &In", lambda c: c.workspace.timeline.zoom(2), _ZOOM_IN, "zoom-in", praat_keys=("Ctrl+I", *_ZOOM_IN)),

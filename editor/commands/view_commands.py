@@ -102,14 +102,6 @@ def spectrogram_settings(context: Context) -> None:
     _preferences_form(context, "Spectrogram Settings", entries, about)
 
 
-def choose_device(context: Context) -> None:
-    player, chosen = context.player, context.workspace.preferences.options.device
-    choices = {"": "The system's default"} | {name: name for name in player.devices}
-    choices.setdefault(chosen, f"{chosen}, not connected")
-    about = f"There is no sound now: {player.error_message}." if player.error_message else ""
-    _preferences_form(context, "Output Device", {"device": FieldSpec("Play through", chosen, choices)}, about)
-
-
 def show_about(context: Context) -> None:
     detail = (
         "Draw speech stimuli, hear them at once, and export them.\n\nThe synthesis is that of Hertrich "
