@@ -52,6 +52,7 @@ def version_needed(sketch: Sketch) -> int:
         and sketch.tracks.keys() <= TRACKS_OF_VERSION_1
         and all(getattr(sketch, name) == default for name, default in DEFAULT_SETTINGS.items())
         and not (sketch.recording and (sketch.recording.is_retimed or sketch.recording.held))
+        and not sketch.locked
     )
     return 1 if is_old else 2
 
@@ -71,6 +72,7 @@ def to_text(sketch: Sketch, folder: Path, *, with_audio: bool = True) -> str:
         if getattr(sketch, name) != default
     }
     head |= {"recording": _link_entries(sketch.recording, folder)} if sketch.recording else {}
+    head |= {"locked": sketch.locked} if sketch.locked else {}
     markers = [as_json({"time": marker.time, "name": marker.name}) for marker in sketch.markers]
     entries = [f"{as_json(name)}: {as_json(value)}" for name, value in head.items()]
     entries += [f'"markers": [{_indented_lines(markers, 2)}]', _tracks_entry("tracks", sketch.tracks)]
@@ -129,7 +131,7 @@ def from_json_value(content: Any, folder: Path, audio: bytes | None = None) -> S
         content,
         "the sketch",
         _REQUIRED,
-        optional=("markers", "recording", *_OPTIONAL_SETTINGS, *_HELD_ENTRIES, _GAINS_ENTRY),
+        optional=("markers", "recording", "locked", *_OPTIONAL_SETTINGS, *_HELD_ENTRIES, _GAINS_ENTRY),
     )
     link = _read_link(content["recording"], folder) if "recording" in content else None
     if any(name in content for name in (*_HELD_ENTRIES, _GAINS_ENTRY)):
@@ -142,6 +144,7 @@ def from_json_value(content: Any, folder: Path, audio: bytes | None = None) -> S
         tracks={name: _read_track(name, points) for name, points in tracks.items()},
         markers=_read_markers(content.get("markers", [])),
         recording=link,
+        locked=content.get("locked", ()),
         **{name: content[name] for name in (*_SETTINGS, *_OPTIONAL_SETTINGS) if name in content},
     )
 

@@ -1,6 +1,6 @@
 """A sketch: the tracks and the few settings that make one sound."""
 
-from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
+from collections.abc import Collection, ItemsView, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass, field, replace
 
 from synthcore.model import limits, track_rows
@@ -79,6 +79,9 @@ class Sketch:
     A track that is not given is constant at its default. `duration` is in seconds and `rate` in Hz. `timing`
     is "exact" or "paper", and `seed` fixes the noise. `voice` and `noise` name its engines, which may read
     further tracks. The other settings are declared in `settings.py`.
+
+    `locked` names the tracks that the editor protects. It has no bearing on the sound or on equality, and
+    a lock goes when its track does.
     """
 
     duration: float
@@ -96,6 +99,7 @@ class Sketch:
     klatt_formants: int = field(default=5, kw_only=True)
     markers: tuple[Marker, ...] = field(default=(), kw_only=True)
     recording: RecordingLink | None = field(default=None, kw_only=True)
+    locked: Collection[str] = field(default=(), kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
         duration = float(round_time(limits.validate_duration(self.duration)))
@@ -111,6 +115,7 @@ class Sketch:
         }
         for name, value in settled.items():
             object.__setattr__(self, name, value)
+        object.__setattr__(self, "locked", _locked_tracks(self.locked, self.tracks))
         limits.check_point_count(self.point_count)
         _check_between_tracks(self)
         if self.plays_recording and not (self.recording and self.recording.held):
@@ -185,6 +190,15 @@ def _check_track(name: str, track: object, duration: float) -> None:
         if not parameter.minimum <= value <= parameter.maximum:
             time = track.times[(track.values == value).argmax()]
             raise SynthError(f"at {time * 1000:g} ms, {parameter.range_message(value)}")
+
+
+def _locked_tracks(names: object, tracks: Mapping[str, Track]) -> tuple[str, ...]:
+    if not isinstance(names, tuple | list | set | frozenset) or not all(isinstance(n, str) for n in names):
+        raise SynthError(f'"locked" must be a list of track names such as ["F1", "F2"], not {quoted(names)}')
+    for name in names:
+        if name not in ALL_PARAMETERS:
+            raise SynthError(f'"locked" names {quoted(name)}, but there is no such track')
+    return tuple(name for name in tracks if name in names) if names else ()
 
 
 def _sorted_markers(markers: tuple[Marker, ...], duration: float) -> tuple[Marker, ...]:

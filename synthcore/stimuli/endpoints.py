@@ -3,7 +3,7 @@
 Endpoint 0 is the design's own sketch, and each morph adds one, in the order of the dimensions.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -58,6 +58,13 @@ def with_sketch(design: Design, endpoint: int, sketch: Sketch) -> Design:
         return _with_morph(design, axis_of(design, endpoint), other=sketch)
     old = design.sketch
     return _with_base(design, sketch, lambda time: time_after_edit(old, sketch, time))
+
+
+def with_locks(design: Design, names: Collection[str]) -> Design:
+    """Return the design with exactly these tracks locked in every endpoint."""
+    for axis, morph in morphs(design).items():
+        design = _with_morph(design, axis, other=replace(morph.other, locked=names))
+    return replace(design, sketch=replace(design.sketch, locked=names))
 
 
 def with_source(design: Design, endpoint: int, source: SourceFile | None) -> Design:

@@ -1,10 +1,13 @@
 """The file from which an endpoint of a set was taken, and whether it has changed since."""
 
 import hashlib
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
+from synthcore.formats import fsketch
+from synthcore.formats.text_input import read_text
 from synthcore.model.errors import SynthError
 from synthcore.stimuli.type_validation import TypeChecked
 
@@ -33,7 +36,7 @@ def source_file(path: Path, part: tuple[float, ...] = ()) -> SourceFile:
 
 
 def checksum(path: Path) -> str:
-    """Return a file's SHA-256, or "" if it cannot be read."""
+    """Return a file's SHA-256, or "" if it cannot be read. That of a sketch leaves out its locks."""
     try:
         status = path.stat()
         return (
@@ -45,5 +48,10 @@ def checksum(path: Path) -> str:
 
 @lru_cache(maxsize=16)  # The window asks after every edit, and a recording may last for hours.
 def _checksum(path: Path, *_stamp: int) -> str:
+    with suppress(SynthError):
+        if path.suffix.lower() == fsketch.SUFFIX and '"locked":' in (text := read_text(path)):
+            unlocked = replace(fsketch.from_text(text, path.parent), locked=())
+            data = fsketch.to_text(unlocked, path.parent).encode("utf-8", "backslashreplace")
+            return hashlib.sha256(data).hexdigest()
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
