@@ -189,7 +189,10 @@ def _bytes_for_a_sound(design: Design) -> int:
 
 
 def _without_unheard_audio(design: Design) -> Design:
-    """Return the design without a speaker's audio that no stimulus plays, since sets get published."""
+    """Return the design without a speaker's audio that no stimulus plays, since sets get published.
+
+    Locks are left out too, so that they change no exported file.
+    """
     for number, endpoint in enumerate(endpoints.endpoints(design)):
         design = endpoints.with_sketch(design, number, as_base(endpoint.sketch))
-    return design
+    return endpoints.with_locks(design, ())
