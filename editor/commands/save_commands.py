@@ -107,7 +107,11 @@ def _save_to(context: Context, path: Path) -> bool:
         return False
     if saved := _can_hold(path, content):
         context.workspace.document.mark_saved(path)
-        context.workspace.message_posted.emit(f"Saved {path.name}")
+        is_table = path.suffix.lower() in table_writer.DELIMITER_BY_SUFFIX
+        aside = ". Only a .fsketch file keeps the locks" * bool(
+            is_table and context.workspace.document.locked
+        )
+        context.workspace.message_posted.emit(f"Saved {path.name}{aside}")
     else:
         _report_export(
             context, path, ", which holds the tracks alone. Only a .fsketch file saves this sketch"
@@ -141,7 +145,8 @@ def _write_sketch(
         == CANCEL
     ):
         return False
-    sketch = plain_sketch(with_synthetic_voice(context.sketch))[0] if plain else context.sketch
+    sketch = context.workspace.document.sketch_with_locks
+    sketch = plain_sketch(with_synthetic_voice(sketch))[0] if plain else sketch
     if done := try_write(context, path, lambda: load_and_save.write(sketch, path, bare=bare)):
         context.workspace.preferences.add_recent_file(path)
     return done

@@ -11,12 +11,14 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from editor.state.match_history import MatchHistory
 from editor.state.snapshot import Snapshot
+from synthcore.formats.load_and_save import SKETCH_SUFFIX
 from synthcore.model.edits.measurement import as_measured, correct
 from synthcore.model.edits.points import Points
 from synthcore.model.errors import SynthError
 from synthcore.model.sketch import Sketch
 from synthcore.stimuli.design import Design
 from synthcore.stimuli.design_file import is_design
+from synthcore.stimuli.endpoints import with_locks
 
 UNTITLED = "Untitled"
 
@@ -33,6 +35,9 @@ class Document(QObject):
     corrects them. `heard` and `committed_sketch` are always the sketch itself.
 
     In a stimulus set, the sketch is the `endpoint` of the `design` that is being edited.
+
+    Locks are saved, but lie outside the undo history and hold for all endpoints. So `locked` and `content`
+    have them, and what any other sketch says of its locks does not count.
     """
 
     changed = Signal()
@@ -49,7 +54,7 @@ class Document(QObject):
     replaced = Signal()
     """Emitted when another sketch has been opened."""
     file_changed = Signal()
-    """Emitted when the name, the path or `is_modified` changes."""
+    """Emitted when the name, the path or `is_modified` changes, and when `locked` does."""
     design_changed = Signal()
     """Emitted after `design` or `endpoint` has changed, but not after a preview."""
     endpoint_switched = Signal()
@@ -68,6 +73,9 @@ class Document(QObject):
         self._identity_in_file = self._committed.identity
         self.origin: Path | None = None
         """The user's file of any type that was last opened or saved."""
+        self.locked = frozenset(sketch.locked)
+        self._in_file = self._committed, self.locked
+        """The state and the locks as they were last opened or saved."""
 
     @property
     def sketch(self) -> Sketch:
@@ -136,7 +144,13 @@ class Document(QObject):
     @property
     def content(self) -> Sketch | Design:
         """All that Save writes."""
-        return self.design or self.committed_sketch
+        return with_locks(self.design, self.locked) if self.design else self.sketch_with_locks
+
+    @property
+    def sketch_with_locks(self) -> Sketch:
+        """The committed sketch as a .fsketch file holds it."""
+        sketch = self.committed_sketch
+        return sketch if set(sketch.locked) == self.locked else replace(sketch, locked=self.locked)
 
     @property
     def selected_points(self) -> Points:
@@ -153,6 +167,8 @@ class Document(QObject):
         opened = Snapshot.opened(content)
         self.name, self.path, self.origin = name, path, origin or path
         self._identity_in_file = opened.identity
+        self.locked = frozenset(name for sketch in opened.sketches for name in sketch.locked)
+        self._in_file = opened, self.locked
         self.undo_stack.clear()
         self.undo_stack.setClean()  # Clearing an empty history does not.
         self._set_committed(opened)
@@ -162,7 +178,19 @@ class Document(QObject):
     def mark_saved(self, path: Path) -> None:
         self.name, self.path, self.origin = path.name, path, path
         self._identity_in_file = self._committed.identity
+        self._in_file = self._committed, self.locked
         self.undo_stack.setClean()
+        self.file_changed.emit()
+
+    def set_locked(self, names: frozenset[str]) -> None:
+        """Lock exactly these tracks. That is an unsaved change only where Save has a file that keeps it."""
+        self.locked = names
+        if self.path and (is_design(self.path) or self.path.suffix.lower() == SKETCH_SUFFIX):
+            (saved, locks), now = self._in_file, self._committed
+            if names == locks and (now.design or now.sketch) is (saved.design or saved.sketch):
+                self.undo_stack.setClean()
+            else:
+                self.undo_stack.resetClean()
         self.file_changed.emit()
 
     def forget_name(self) -> None:
