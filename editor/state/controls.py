@@ -5,6 +5,7 @@ from typing import Literal
 
 from PySide6.QtCore import QObject, Signal
 
+from editor.state.document import Document
 from synthcore.model.parameters import FORMANTS, PARAMETERS, amplitude_name, in_group
 
 Flag = Literal["hidden", "locked", "muted"]
@@ -25,15 +26,16 @@ class Tool(Enum):
 
 
 class Controls(QObject):
-    """The current tool and track, and each track's flags. None of it is part of the sketch or of a file."""
+    """The current tool and track, and each track's flags. Only the locks are saved, by the document."""
 
     changed = Signal()
     picked = Signal(str)
     """Emitted with a track's name when the user picks it, even if it was already the current track."""
     names_changed = Signal()
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
+        self._document = document
         self.tool = Tool.POINTER
         self.current_track: str | None = None
         self.names = tuple(PARAMETERS)
@@ -42,9 +44,14 @@ class Controls(QObject):
         """The tracks that change no more than the voice's level, and so cannot mute a formant."""
         self.flags: dict[Flag, frozenset[str]] = {
             "hidden": frozenset(),
-            "locked": frozenset(),
+            "locked": self._shown_locks,
             "muted": frozenset(),
         }
+
+    @property
+    def _shown_locks(self) -> frozenset[str]:
+        """A track that the voice does not read keeps its lock, for when it is shown again."""
+        return self._document.locked.intersection(self.names)
 
     @property
     def editable(self) -> list[str]:
@@ -57,6 +64,7 @@ class Controls(QObject):
             gone, self.names, self.level_only = set(self.names) - set(names), names, level_only
             self.current_track = None if self.current_track in gone else self.current_track
             self.flags = {flag: flagged - gone for flag, flagged in self.flags.items()}
+            self.flags["locked"] = self._shown_locks
             self.flags["muted"] = frozenset(filter(self.can_mute, self.flags["muted"]))
             self.names_changed.emit()
             self.changed.emit()
@@ -72,6 +80,8 @@ class Controls(QObject):
 
     def set_flagged(self, flag: Flag, names: frozenset[str]) -> None:
         """Give the flag to exactly these tracks."""
+        if flag == "locked":
+            self._document.set_locked(self._document.locked - self.flags[flag] | names)
         self.flags[flag] = names
         self.changed.emit()
 
@@ -87,8 +97,9 @@ class Controls(QObject):
         self.picked.emit(name)
 
     def reset(self) -> None:
-        """Clear the current track and all flags, and leave the slide tool, for a new sketch."""
+        """Clear the current track and all flags but a new sketch's own locks, and leave the slide tool."""
         self.current_track = None
         self.tool = Tool.POINTER if self.tool is Tool.SLIDE else self.tool
         self.flags = dict.fromkeys(self.flags, frozenset())
+        self.flags["locked"] = self._shown_locks
         self.changed.emit()

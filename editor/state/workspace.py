@@ -58,7 +58,7 @@ class Workspace(QObject):
         self.preferences = preferences
         self.document = Document(sketch, self)
         self.timeline = Timeline(sketch.duration, self)
-        self.controls = Controls(self)
+        self.controls = Controls(self.document, self)
         self.overlay = Overlay(self)
         self.steps = ShownSteps(self.document, self)
         self.shortfalls: Sequence[Shortfall] = []
