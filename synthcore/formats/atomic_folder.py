@@ -2,17 +2,22 @@
 
 import secrets
 import shutil
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from synthcore.model.errors import FileError, reason_of
+from synthcore.formats.atomic_write import writing_error
+from synthcore.model.errors import FileError
+
+_SYSTEM_FILES = (".DS_Store", "Thumbs.db", "desktop.ini")
+"""The Finder and the Explorer leave these in a folder that looks empty."""
 
 
 def is_occupied(folder: Path) -> bool:
-    """Return whether a folder exists and holds anything."""
+    """Return whether a folder exists and holds anything of the user's."""
     with suppress(OSError):
-        return any(folder.iterdir())
+        return any(path.name not in _SYSTEM_FILES for path in folder.iterdir())
     return False
 
 
@@ -39,7 +44,7 @@ def staging_folder(
             folder.parent.mkdir(parents=True, exist_ok=True)
             (stage / "new").rename(folder)
     except OSError as error:
-        raise FileError(f"cannot be written: {reason_of(error)}", folder) from error
+        raise writing_error(error, folder) from error
     finally:
         shutil.rmtree(stage, ignore_errors=True)
 
@@ -47,7 +52,7 @@ def staging_folder(
 def _replace_files(stage: Path, folder: Path, outdated: set[str]) -> None:
     """Move the old files out of `folder` and the new ones in. If a move fails, undo those before it."""
     new = sorted(path.name for path in (stage / "new").iterdir())
-    old = sorted(name for name in {*new, *outdated} if (folder / name).is_file())
+    old = sorted(_stored_names(folder, {*new, *outdated}))
     (stage / "old").mkdir()
     moves = [(folder / name, stage / "old" / name) for name in old] + [
         (stage / "new" / name, folder / name) for name in new
@@ -55,7 +60,27 @@ def _replace_files(stage: Path, folder: Path, outdated: set[str]) -> None:
     for done, (source, target) in enumerate(moves):
         try:
             source.rename(target)
-        except BaseException:
+        except BaseException as error:
             for back_to, moved in reversed(moves[:done]):
                 moved.rename(back_to)
+            if isinstance(error, OSError):
+                raise writing_error(error, folder / source.name) from error
             raise
+
+
+def _stored_names(folder: Path, names: set[str]) -> set[str]:
+    """Return the files that these names lead to, each once and spelt as the folder has it.
+
+    On Windows and macOS, Ba.wav leads to ba.wav. On macOS, the two ways of encoding é are the same too.
+    """
+    stored = {path.name for path in folder.iterdir()}
+    by_folded_name = {_folded(name): name for name in stored}
+    return {
+        name if name in stored else by_folded_name.get(_folded(name), name)
+        for name in names
+        if (folder / name).is_file()
+    }
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFD", name).casefold()

@@ -11,6 +11,16 @@ from typing import BinaryIO
 
 from synthcore.model.errors import FileError, reason_of
 
+_ACCESS_DENIED, _SHARING_VIOLATION = 5, 32
+"""Windows gives one of these errors for a file that a program holds open."""
+
+
+def writing_error(error: OSError, path: Path) -> FileError:
+    """Return the error that tells the user why a file or a folder cannot be written."""
+    is_held = getattr(error, "winerror", None) in (_ACCESS_DENIED, _SHARING_VIOLATION) and path.is_file()
+    advice = "; if it is open in another program, such as Excel, close it there" * is_held
+    return FileError(f"cannot be written: {reason_of(error)}{advice}", path)
+
 
 @contextmanager
 def open_atomic(path: Path) -> Iterator[BinaryIO]:
@@ -32,7 +42,7 @@ def open_atomic(path: Path) -> Iterator[BinaryIO]:
     except FileNotFoundError as error:
         raise FileError(f"cannot be written: there is no folder {path.parent}", path) from error
     except OSError as error:
-        raise FileError(f"cannot be written: {reason_of(error)}", path) from error
+        raise writing_error(error, path) from error
     finally:
         with suppress(OSError):
             temporary.unlink()
