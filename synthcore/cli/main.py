@@ -4,10 +4,12 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from synthcore.cli import continuum_and_export, convert, decompose, generate, info, match, measure, render
 from synthcore.cli.notes_and_progress import warnings_as_notes
+from synthcore.formats.wildcards import expand_wildcards, only_file
 from synthcore.model.errors import SynthError
 
 
@@ -17,15 +19,25 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A Windows console may lack IPA.
     arguments = vars(_build_parser().parse_args(argv))
+    run = arguments.pop("run")
     try:
         with warnings_as_notes():
-            arguments.pop("run")(**arguments)
+            run(**arguments | _expanded_sources(arguments))
     except SynthError as error:
         print(f"synthcore: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
     return 0
+
+
+def _expanded_sources(arguments: dict[str, Any]) -> dict[str, Path | list[Path]]:
+    """Return the arguments that name a command's input files, with their wildcards expanded."""
+    return {
+        name: only_file(given) if isinstance(given, Path) else expand_wildcards(given)
+        for name in ("source", "other")
+        if isinstance(given := arguments.get(name), Path | list)
+    }
 
 
 class _VersionAction(argparse.Action):
