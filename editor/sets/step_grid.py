@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
+from editor.gestures.scrolling import WheelReader
 from editor.sets.set_preview import SetPreview
 from editor.sets.step_pictures import DB_PER_LEVEL
 from editor.sets.step_table import StepTable, summarise
@@ -25,6 +26,7 @@ _MAX_TEXT_COLUMN_PX = 104
 _ROW_HEIGHTS_PX = {1: 58, 2: 40, 3: 30}
 """The height of a row, by the number of rows in view in a small window. In a tall one they grow."""
 _TALL_GROWTH = 1.4
+_CARDS_PER_NOTCH = 3
 _MOVES = {Qt.Key.Key_Left: (0, -1), Qt.Key.Key_Right: (0, 1), Qt.Key.Key_Up: (-1, 0), Qt.Key.Key_Down: (1, 0)}
 _REPEAT_KEYS = (Qt.Key.Key_Space, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _KEYS = (*_MOVES, *_REPEAT_KEYS, Qt.Key.Key_Home, Qt.Key.Key_End)
@@ -44,6 +46,7 @@ class StepGrid(QAbstractScrollArea):
         self._gutter_px, self._least_column_px = LEFT_MARGIN_PX, _MIN_COLUMN_PX
         self._hovered: int | None = None
         self._followed: int | None = None
+        self._wheel = WheelReader()
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Steps of the stimulus set")
@@ -276,8 +279,11 @@ class StepGrid(QAbstractScrollArea):
         return self._player.play(table.index_at(row, column))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        has_more_rows = self.verticalScrollBar().maximum() and not event.angleDelta().x()
-        (self.verticalScrollBar() if has_more_rows else self.horizontalScrollBar()).event(event)
+        move, bar, card_px = self._wheel.read(event), self.verticalScrollBar(), self._row_px
+        if move.is_sideways or event.modifiers() & Qt.KeyboardModifier.ShiftModifier or not bar.maximum():
+            bar, card_px = self.horizontalScrollBar(), self._column_px
+        cards = move.notches * _CARDS_PER_NOTCH if move.pixels is None else move.pixels / card_px
+        bar.setValue(bar.value() - self._wheel.whole_steps(cards))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.lay_out()

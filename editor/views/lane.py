@@ -259,6 +259,6 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         self._scroller.wheel(event, self.coords)
 
     def viewportEvent(self, event: QEvent) -> bool:
-        if isinstance(event, QNativeGestureEvent) and self._scroller.gesture(event, self.coords):
+        if isinstance(event, QNativeGestureEvent) and self._scroller.gesture(event, self.coords, self):
             return True
         return bool(super().viewportEvent(event))
