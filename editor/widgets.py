@@ -3,7 +3,7 @@
 from typing import Literal, TypeVar
 
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
-from PySide6.QtGui import QFocusEvent, QIcon, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QFocusEvent, QIcon, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QLineEdit, QTableView, QToolButton, QWidget
 
 from editor.theme import theme_of
@@ -11,6 +11,23 @@ from editor.theme import theme_of
 W = TypeVar("W", bound=QWidget)
 ColourRole = Literal["foreground", "faint", "accent", "alarm"]
 """The names of the colours of a `Theme` in which text is shown."""
+DELETE_KEYS = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
+"""The key that a Mac calls Delete is Qt's Backspace."""
+
+
+def key_of(event: QKeyEvent, ignored: Qt.KeyboardModifier = Qt.KeyboardModifier.NoModifier) -> QKeySequence:
+    """Return a key with its modifiers as a shortcut. A key of the number pad counts as the ordinary one."""
+    return QKeySequence(
+        event.key() | (event.modifiers() & ~(ignored | Qt.KeyboardModifier.KeypadModifier)).value
+    )
+
+
+def is_typed_with_alt_gr(event: QKeyEvent) -> bool:
+    """Return whether a key gives a letter such as ą or þ with AltGr, which Windows reports as Ctrl+Alt."""
+    alt_gr = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+    text = event.text()
+    is_special = bool(text) and text.isprintable() and not (text.isascii() and text.isalnum())
+    return event.modifiers() & alt_gr == alt_gr and is_special
 
 
 def claim_keys(event: QEvent, keys: tuple[Qt.Key, ...]) -> bool:

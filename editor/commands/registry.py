@@ -7,6 +7,8 @@ The menus, the toolbar, the context menu and the help on keys are made from it. 
 from functools import partial
 from typing import Any
 
+from PySide6.QtGui import QAction
+
 from editor.commands import (
     amplitude_commands,
     decomposition_commands,
@@ -29,6 +31,7 @@ from editor.commands import (
 from editor.commands.context import Context
 from editor.commands.declarations import Command, Menu
 from editor.dialogs import help_pages
+from editor.key_names import native_shortcuts, shortcut_name, with_native_keys
 from editor.sets import dimension_suggestions
 from editor.sets.other_sound_box import SOURCE_TITLES
 from editor.state.controls import Tool
@@ -168,7 +171,11 @@ def _show_keys(context: Context) -> None:
     praat = context.workspace.preferences.options.praat_keys
     sections = [("Mouse", help_pages.MOUSE)]
     for menu in MENUS:
-        rows = {", ".join(keys): plain_title(c) for c in commands_in(menu) if (keys := keys_of(c, praat))}
+        rows = {
+            ", ".join(map(shortcut_name, keys)): plain_title(c)
+            for c in commands_in(menu)
+            if (keys := keys_of(c, praat))
+        }
         sections += [(menu.title.replace("&", ""), rows)] * bool(rows)
     help_pages.show_page(context.window, "Mouse and Keys", sections)
 
@@ -181,7 +188,7 @@ def commands_in(menu: Menu) -> list[Command]:
 
 def keys_of(command: Command, praat: bool) -> tuple[str, ...]:
     """Return a command's shortcuts. `praat` says whether "Praat Keys" is on."""
-    return command.praat_keys if praat and command.praat_keys is not None else command.keys
+    return native_shortcuts(command.praat_keys if praat and command.praat_keys is not None else command.keys)
 
 
 def plain_title(command: Command) -> str:
@@ -206,7 +213,7 @@ VARY_MENU = Menu("&Vary", (
     Command("vary_aspiration", "&Level of the Aspiration", partial(set_commands.vary, suggest=dimension_suggestions.aspiration_level)),
     Command("vary_place", "&Place of Articulation", partial(set_commands.vary, suggest=dimension_suggestions.place)),
     Command("vary_polarity", "Polarit&y", other_sound_commands.vary_polarity),
-    Command("start_train", "Repeat It in a Train", set_commands.start_train, offered=lambda c: not endpoint_commands.has_set(c)),
+    Command("start_train", "&Repeat It in a Train", set_commands.start_train, offered=lambda c: not endpoint_commands.has_set(c)),
 ))
 """What a set can vary. The set's panel shows it too."""
 SOUND_MENU = Menu("Add a &Sound", tuple(
@@ -256,7 +263,7 @@ MENUS = (
         None,
         _toggle_option("snap_to_points", "&Snap to Points and Markers"),
         Menu("Snap to &Grid", tuple(_choose_option("grid_ms", float(ms), f"{ms} ms" if ms else "Off") for ms in (0, 1, 2, 5, 10, 20, 50))),
-        _toggle_option("praat_keys", "Praat &Keys (Ctrl+A, I, O, N zoom)"),
+        _toggle_option("praat_keys", with_native_keys("Praat &Keys (Ctrl+A, I, O, N zoom)")),
     )),
     Menu("&Points", (
         Menu("Current &Track", tuple(map(_pick_track, ALL_PARAMETERS))),
@@ -276,7 +283,7 @@ MENUS = (
         Command("duration", "Change &Duration…", sketch_commands.change_duration, ("Ctrl+D",), "duration"),
         Command("stretch", "S&tretch Selection…", sketch_commands.stretch_selection),
         Command("insert_time", "&Insert Time…", sketch_commands.insert_time),
-        Command("delete_time", "De&lete Selected Time", sketch_commands.delete_selection, ("Ctrl+Del",)),
+        Command("delete_time", "De&lete Selected Time", sketch_commands.delete_selection, ("Ctrl+Del", "Ctrl+Backspace")),
         Command("crop", "&Crop to Selection", sketch_commands.crop_to_selection),
         Command("add_marker", "Add &Marker at Cursor", sketch_commands.add_marker, ("M",)),
         None,
@@ -389,6 +396,13 @@ MENUS = (
         Command("about", "&About FormantSketch", view_commands.show_about),
     )),
 )
+
+MAC_MENU_ROLES = {
+    "about": QAction.MenuRole.AboutRole, "quit": QAction.MenuRole.QuitRole,
+    # Only by their titles can these be made to work in the system's file dialogs too.
+    **dict.fromkeys(("cut", "copy", "paste"), QAction.MenuRole.TextHeuristicRole),
+}
+"""No other entry has a role, or macOS would merge all that start with "Setting", "About" and the like."""
 
 REFUSED_WHILE_CORRECTING = (
     "duration", "stretch", "insert_time", "delete_time", "crop", "add_marker", "settings", "say", "trajectory", "stop", "boundaries", "put_back", "put_back_all", "vary_points",

@@ -6,6 +6,7 @@ from html import escape
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QTextBrowser, QVBoxLayout, QWidget
 
+from editor.key_names import with_native_keys
 from synthcore.model.parameters import ALL_PARAMETERS
 from synthcore.model.settings import SETTINGS
 
@@ -19,6 +20,7 @@ MOUSE = {
     "Click a track's name": "Makes it the current track. A double-click in the lane selects all its points.",
     "Click a name under the lanes": "Opens that folded lane. The arrow at a lane's top right folds it.",
     "Wheel, Ctrl+wheel": "Scrolls, zooms at the pointer. Over an axis, the wheel changes its range.",
+    "Swipe, pinch": "On a trackpad, two fingers scroll and a pinch zooms at the pointer.",
     "Drag a marker": "Stretches the segments on both sides. Alt moves the marker alone.",
 }
 
@@ -43,7 +45,7 @@ def show_page(parent: QWidget, title: str, sections: Iterable[tuple[str, dict[st
         cells = "".join(
             f'<tr><td style="white-space: pre; padding-right: 16px"><b>{escape(key)}</b></td>'
             f"<td>{escape(text)}</td></tr>"
-            for key, text in rows.items()
+            for key, text in (map(with_native_keys, row) for row in rows.items())
         )
         page += f'<h3>{escape(heading)}</h3><table cellpadding="2">{cells}</table>'
     dialog = QDialog(parent)

@@ -13,9 +13,10 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QHBoxLayout, QHeaderVie
 
 from editor.formatting import format_number
 from editor.icons import icon
+from editor.key_names import native_shortcuts, with_native_keys
 from editor.state.workspace import Workspace
 from editor.theme import theme_of
-from editor.widgets import ElidedLabel, claim_keys, small_button
+from editor.widgets import ElidedLabel, claim_keys, key_of, small_button
 from synthcore.formats.table.column_names import LENGTH_COLUMN, parse_column_name
 from synthcore.formats.table.editable_table import EditableTable
 from synthcore.model.errors import SynthError
@@ -128,7 +129,7 @@ class TablePanel(QTableView):
 
     _KEYS = (
         *(Qt.Key.Key_Tab, Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Home, Qt.Key.Key_End),
-        *(Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Delete),
+        *(Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down),
     )
 
     def __init__(self, workspace: Workspace) -> None:
@@ -141,18 +142,23 @@ class TablePanel(QTableView):
         self.horizontalHeader().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("000000.0"))
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.verticalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self._runs: dict[QKeySequence.StandardKey, Callable[[], None]] = {}
-        for title, key, run in (
-            ("Copy", QKeySequence.StandardKey.Copy, self.copy),
-            ("Paste", QKeySequence.StandardKey.Paste, self.paste),
-            ("Select All", QKeySequence.StandardKey.SelectAll, self.selectAll),
-            ("Insert Row Below", None, self.insert_row),
-            ("Delete Points", QKeySequence.StandardKey.Delete, self.delete_points),
+        self._runs: dict[QKeySequence, Callable[[], None]] = {}
+        for title, keys, run in (
+            ("Copy", QKeySequence.keyBindings(QKeySequence.StandardKey.Copy), self.copy),
+            ("Paste", QKeySequence.keyBindings(QKeySequence.StandardKey.Paste), self.paste),
+            ("Select All", QKeySequence.keyBindings(QKeySequence.StandardKey.SelectAll), self.selectAll),
+            ("Insert Row Below", [], self.insert_row),
+            (
+                "Delete Points",
+                list(map(QKeySequence, native_shortcuts(("Del", "Backspace")))),
+                self.delete_points,
+            ),
         ):
-            action = QAction(f"{title}\t{QKeySequence(key).toString()}" if key else title, self)
+            shown = [key.toString(QKeySequence.SequenceFormat.NativeText) for key in keys[:1]]
+            action = QAction("\t".join([title, *shown]), self)
             action.triggered.connect(run)
             self.addAction(action)
-            self._runs |= {key: run} if key else {}
+            self._runs |= dict.fromkeys(keys, run)
         self.selectionModel().currentChanged.connect(self._select_cell_point)
         workspace.document.changed.connect(self._refresh_if_visible)
         workspace.document.selection_changed.connect(self._follow_selection)
@@ -160,9 +166,7 @@ class TablePanel(QTableView):
         self.table.modelReset.connect(self._hide_unread_columns)
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and (
-            run := next((r for k, r in self._runs.items() if event.matches(k)), None)
-        ):
+        if isinstance(event, QKeyEvent) and (run := self._runs.get(key_of(event))):
             if event.type() == QEvent.Type.KeyPress:
                 run()
             event.accept()
@@ -248,7 +252,9 @@ def make_table_dock(table: TablePanel) -> QDockWidget:
     """Return a dock that holds the table, under a legend and a button that hides it."""
     dock, bar, legend = QDockWidget("Table"), QWidget(), ElidedLabel("faint", shrinks=True)
     legend.show_text(
-        "Bold values are points, and grey ones follow them. Ctrl+C and Ctrl+V trade with a spreadsheet."
+        with_native_keys(
+            "Bold values are points, and grey ones follow them. Ctrl+C and Ctrl+V trade with a spreadsheet."
+        )
     )
     close = small_button(icon("fold"), "Hide the table (F9)")
     close.clicked.connect(dock.hide)

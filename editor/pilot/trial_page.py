@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from editor.formatting import as_sentence
 from editor.pilot.trial_runner import TrialRunner
-from editor.widgets import ElidedLabel, Paragraph, W
+from editor.widgets import ElidedLabel, Paragraph, W, is_typed_with_alt_gr
 from synthcore.model.errors import counted
 from synthcore.stimuli.experiments.experiment_settings import TASKS
 from synthcore.stimuli.pilot.trial_order import possible_tasks
@@ -91,7 +91,7 @@ class TrialPage(QWidget):
         self.earlier.show_text(f"These trials add to your {counted(count, 'earlier answer')}." * bool(count))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        is_command = event.modifiers() & (
+        is_command = not is_typed_with_alt_gr(event) and event.modifiers() & (
             Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
         )
         if (answer := self._answers.get(event.text().lower())) and not (event.isAutoRepeat() or is_command):
