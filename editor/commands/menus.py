@@ -113,6 +113,7 @@ class Menus(QObject):
 
     def _action(self, command: Command) -> QAction:
         action = QAction(command.title, self._window, checkable=command.checked is not None)
+        action.setMenuRole(registry.MAC_MENU_ROLES.get(command.id, QAction.MenuRole.NoRole))
         if command.icon:
             action.setIcon(icon(command.icon))
             action.setIconVisibleInMenu(False)
@@ -132,6 +133,7 @@ class Menus(QObject):
         if declared is registry.RECENT_MENU:
             return self.recent
         menu = QMenu(declared.title, self._window)
+        menu.menuAction().setMenuRole(QAction.MenuRole.NoRole)
         for item in declared.items:
             if isinstance(item, Menu):
                 menu.addMenu(submenu := self._menu(item))
