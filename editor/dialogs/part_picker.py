@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 from editor.coordinate_map import CoordinateMap
 from editor.formatting import as_sentence
 from editor.gestures.gesture_driver import GestureDriver
+from editor.key_names import with_native_keys
 from editor.playback.excerpts import excerpt
 from editor.playback.player import Player
 from editor.state.preferences import Preferences
@@ -228,7 +229,8 @@ class PartPicker(QDialog):
         self._buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(fits)
         if not self.timeline.selection:
             whole = ", or take all of it" if fits else ""
-            self.note.show_text(f"Drag across the sound or pick a label{whole}. Ctrl+wheel zooms.", "faint")
+            hint = f"Drag across the sound or pick a label{whole}. Ctrl+wheel zooms."
+            self.note.show_text(with_native_keys(hint), "faint")
         elif fits:
             self.note.show_text(f"The sketch will last {end - start:.3f} s.", "foreground")
         else:

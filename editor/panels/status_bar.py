@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QWidget
 
 from editor.formatting import as_sentence, format_db
 from editor.icons import icon
+from editor.key_names import with_native_keys
 from editor.playback.player import Player
 from editor.state.workspace import Activity, Workspace
 from editor.widgets import ColourRole, ElidedLabel, small_button
@@ -89,7 +90,7 @@ class StatusBar(QStatusBar):
         self._message_timer.start(2500 + _READING_MS_PER_LETTER * len(message))
 
     def show_error(self, message: str) -> None:
-        self.show_message(message, "alarm")
+        self.show_message(with_native_keys(message), "alarm")
 
     def show_rendered(self, rendered: RenderResult) -> None:
         sound = rendered.sound
@@ -100,7 +101,7 @@ class StatusBar(QStatusBar):
 
     def _show_hover(self, readout: str, hint: str) -> None:
         self.readout.show_text(readout)
-        self._hover_hint = hint or _IDLE_HINT
+        self._hover_hint = with_native_keys(hint) or _IDLE_HINT
         if not self._message_timer.isActive():
             self._end_message()
 
