@@ -119,7 +119,7 @@ def _centre(context: Context, dialog: PilotWindow, position: float) -> None:
     axis = StepAxis.of(design, design.main_axis)
     moved = f"the steps now run from {axis.number(axis.values[0])} to {axis.text(axis.values[-1])}"
     return dialog.show_notes(
-        (moved, *notes, "the plot shows the old ones, which Undo in the main window brings back"), "accent"
+        (moved, *notes, "the plot shows the old ones, which Undo (Ctrl+Z) brings back"), "accent"
     )
 
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtGui import QCloseEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QMenu, QPushButton, QStackedLayout, QVBoxLayout, QWidget
 
 from editor.formatting import as_sentence
+from editor.key_names import with_native_keys
 from editor.pilot.results_page import ResultsPage
 from editor.pilot.trial_page import TrialPage
 from editor.pilot.trial_runner import TrialRunner
@@ -63,7 +64,8 @@ class PilotWindow(QDialog):
         self.runner: TrialRunner | None = None
         self.trials: TrialPage | None = None
         self.results, self.note = ResultsPage(), Paragraph()
-        self._shows_own = self._may_be_outdated = False
+        self._shows_own = self._may_be_outdated = self._has_undone = False
+        self._first_step = workspace.document.undo_stack.index()
         self.open_files, self.save = _button("&Open Results…"), _button("&Save")
         self.afresh, self.more = _button("Start &Afresh"), _button("")
         self.centre, self._close = bold(_button("&Centre the Steps")), _button("Close")
@@ -152,7 +154,9 @@ class PilotWindow(QDialog):
         self._plot_page.setFocus()  # A late key of the task must not press a button or change a choice.
 
     def show_notes(self, notes: tuple[str, ...], colour_role: ColourRole) -> None:
-        self.note.show_text(" ".join(f"{as_sentence(note)}." for note in notes), colour_role)
+        self.note.show_text(
+            with_native_keys(" ".join(f"{as_sentence(note)}." for note in notes)), colour_role
+        )
         self.note.setVisible(bool(notes))
 
     @property
@@ -192,6 +196,27 @@ class PilotWindow(QDialog):
         self.more.setVisible(bool(design and design.dimensions))
         own_title = "&More Trials" if is_current else "&Try the New Steps"
         self.more.setText(own_title if self._shows_own else "&Try It")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Undo and Redo take back and repeat a centring made here, but never an edit out of sight."""
+        stack, is_on_plot = (
+            self._workspace.document.undo_stack,
+            self._pages.currentWidget() is self._plot_page,
+        )
+        if is_on_plot and event.matches(QKeySequence.StandardKey.Undo) and stack.index() > self._first_step:
+            stack.undo()
+            self._has_undone = True
+            self.show_notes(("the steps are back where they were",), "accent")
+        elif (
+            is_on_plot
+            and event.matches(QKeySequence.StandardKey.Redo)
+            and self._has_undone
+            and stack.canRedo()
+        ):
+            stack.redo()
+            self.show_notes(("the steps are centred again",), "accent")
+        else:
+            super().keyPressEvent(event)
 
     def reject(self) -> None:
         """Esc ends the trials, and shows the answers so far."""

@@ -97,6 +97,22 @@ def test_from_one_click_to_centred_steps_and_back_by_undo(me, ui):
     assert not me.dialog.centre.isEnabled()
 
 
+def test_undo_in_the_dialog_takes_back_its_centring_and_no_earlier_edit(me, ui):
+    ui.document.replace(replace(DESIGN, name="earlier"), "set")
+    ui.document.commit_design("Name the Set", DESIGN)
+    me.start()
+    me.label(10, first_pa=3)
+    me.plot()
+    me.dialog.centre.click()
+    centred = ui.document.design
+    assert centred != DESIGN
+    for _ in range(2):
+        QTest.keySequence(me.dialog, "Ctrl+Z")
+        assert (ui.document.design, me.dialog.centre.isEnabled()) == (DESIGN, True)
+    QTest.keySequence(me.dialog, "Ctrl+Shift+Z")
+    assert ui.document.design == centred
+
+
 def test_esc_shows_the_answers_so_far_and_later_trials_add_to_them(me, ui):
     me.start(DESIGN)
     me.label(3, first_pa=2)
