@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl, Signal
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from editor.dialogs import prompts
+from editor.dialogs.browser import show_in_browser
 from editor.formatting import as_sentence
 from editor.icons import icon
 from editor.state.document import Document
@@ -117,7 +117,7 @@ class ExportBar(QWidget):
 
     def _show_report(self) -> None:
         if self.folder:
-            QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.folder / set_folder.REPORT_FILE)))
+            show_in_browser(self.report, self.folder / set_folder.REPORT_FILE)
 
 
 def _button(title: str, do: Callable[[], object]) -> QPushButton:
