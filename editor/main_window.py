@@ -18,6 +18,7 @@ from editor.commands import (
     set_commands,
 )
 from editor.commands.context import Context
+from editor.commands.file_groups import group_by_window
 from editor.commands.menus import Menus
 from editor.panels.side_panel import SidePanel
 from editor.panels.status_bar import StatusBar
@@ -165,19 +166,17 @@ class MainWindow(QMainWindow):
         self.setWindowModified(document.is_modified)
 
     def open_files(self, paths: Sequence[Path], *, dropped: bool = False) -> None:
-        """Open the first file here, with any files of labels or measurements among the paths.
+        """Open the first file here, with the labels and measurements among the paths that go with it.
 
         Each other sketch or recording gets a window of its own.
         """
-        first, *others = sorted(paths, key=open_commands.is_an_overlay)
+        (first, *overlays), *other_groups = group_by_window(paths)
         self.menus.run(partial(open_commands.open_file, path=first, dropped=dropped))
         link = self.context.sketch.recording
-        for path in filter(open_commands.is_an_overlay, others):
+        for path in overlays:
             if not (link and path.absolute() in link.praat_files):  # It may have come with its recording.
                 self.menus.run(partial(open_commands.open_file, path=path, dropped=dropped))
-        self.more_windows_requested.emit(
-            [other for other in others if not open_commands.is_an_overlay(other)]
-        )
+        self.more_windows_requested.emit([path for group in other_groups for path in group])
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
