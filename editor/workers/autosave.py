@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+from PySide6.QtCore import QLockFile, QObject, QSysInfo, QTimer, Signal
 
 from editor.state.document import UNTITLED
 from editor.state.workspace import Workspace
@@ -43,7 +43,8 @@ class Backup:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._name_file = path.with_suffix(".json")
-        self._lock = QLockFile(str(path.with_suffix(".lock")))
+        self._lock_file = path.with_suffix(".lock")
+        self._lock = QLockFile(str(self._lock_file))
         self._lock.setStaleLockTime(0)  # Only its owner's death frees it, not its age.
         self._digests: WeakKeyDictionary[Sound, str] = WeakKeyDictionary()
 
@@ -53,6 +54,27 @@ class Backup:
 
     def release(self) -> None:
         self._lock.unlock()
+
+    def take_over(self) -> bool:
+        """Claim it even from another computer. That fails if the system knows its program to be running."""
+        return self.claim() or (self._lock.removeStaleLockFile() and self.claim())
+
+    @property
+    def other_computer(self) -> str | None:
+        """The computer that has locked it, if that is not this one. It is "" if the lock is damaged.
+
+        Qt never frees such a lock, since it cannot tell whether the program there has died.
+        """
+        try:
+            lines = self._lock_file.read_text("utf-8", "replace").splitlines()
+        except OSError:
+            return None
+        process, _, host, host_id, *_ = *lines, "", "", "", ""
+        if not process.isdecimal():
+            return ""
+        if host_id and (own_id := QSysInfo.machineUniqueId().toStdString()):
+            return None if host_id == own_id else host
+        return None if host.casefold() == QSysInfo.machineHostName().casefold() else host
 
     @property
     def name(self) -> str:
@@ -153,7 +175,8 @@ def _remove(*paths: Path) -> None:
 def orphaned_backups(folder: Path) -> list[Backup]:
     """Return the backups whose program has died, claimed so that no other program offers them too.
 
-    Audio that a crash left without its sketch is removed.
+    Those that another computer has locked are returned too, unclaimed. Audio that a crash left without its
+    sketch is removed.
     """
     for audio in list(folder.glob(f"*{_AUDIO_SUFFIX}")):
         backup = Backup(audio.with_suffix("").with_suffix(load_and_save.SKETCH_SUFFIX))
@@ -162,7 +185,7 @@ def orphaned_backups(folder: Path) -> list[Backup]:
     return [
         backup
         for backup in map(Backup, sorted(folder.glob(f"*{load_and_save.SKETCH_SUFFIX}")))
-        if backup.claim()
+        if backup.claim() or backup.other_computer is not None
     ]
 
 
@@ -186,6 +209,20 @@ class Autosave(QObject):
         """Carry on with a recovered backup, so that the work is never without one."""
         self._writer.submit(self._backup.discard)
         self._backup = backup
+
+    def supersede(self, backup: Backup) -> None:
+        """Back up the work that was recovered from another computer, and only then discard its backup.
+
+        It is not adopted, since a program there may still write to it.
+        """
+        content, title, own = self._document.content, self._document.title, self._backup
+
+        def move() -> None:
+            own.write(content, title)
+            if backup.take_over():
+                backup.discard()
+
+        self._writer.submit(move).add_done_callback(self._report_failure)
 
     def write_now(self) -> None:
         self._timer.stop()
