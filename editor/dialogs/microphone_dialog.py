@@ -6,7 +6,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QVBoxLayout, QWidget
 
 from editor.formatting import as_sentence
-from editor.playback.player import INPUT_BLOCK_DURATION, MicrophoneTake, Player
+from editor.playback.player import Player
+from editor.playback.streaming import INPUT_BLOCK_DURATION, MicrophoneTake
 from editor.widgets import ElidedLabel
 from synthcore.model.sound import Sound, decibels
 
@@ -66,7 +67,7 @@ class MicrophoneDialog(QDialog):
             peak = Sound(take.blocks[-1], take.rate).peak
             self._meter.setValue(round(_METER_RANGE_DB + min(0, max(decibels(peak), -_METER_RANGE_DB))))
             self.note.show_text(
-                f"Recording: {len(take.blocks) * INPUT_BLOCK_DURATION:.1f} s",
+                f"Recording: {len(take.blocks) * INPUT_BLOCK_DURATION:.1f} s from {take.used_device}",
                 "alarm" if peak > _CLIPPING_PEAK else "foreground",
             )
 

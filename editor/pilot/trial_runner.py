@@ -8,7 +8,8 @@ from random import Random
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from editor.playback.player import ONE_CHANNEL, Playback, Player, playable
+from editor.playback.player import ONE_CHANNEL, Player
+from editor.playback.streaming import Playback, playable
 from editor.state.preferences import Preferences
 from editor.workers.job_runner import JobRunner
 from synthcore.model.errors import SynthError
@@ -55,6 +56,8 @@ class TrialRunner(QObject):
         self._order: Iterator[Trial] = iter(())
         self._ready: deque[_ReadyTrial] = deque()
         self._playing: Playback | None = None
+        self._device = ""
+        """The device that has played this run's trials."""
         self._pause, self._poll_timer = QTimer(self, singleShot=True), QTimer(self, interval=_POLL_MS)
         self._pause.timeout.connect(self._go_on)
         self._poll_timer.timeout.connect(self._poll)
@@ -68,6 +71,7 @@ class TrialRunner(QObject):
         self.stop()
         task = self.task = Task(self.task.design, task_name)
         self.done, self.different_trials, self.error_message, self.is_running = 0, 0, "", True
+        self._device = ""
 
         def prepare(_: object) -> Iterator[list[Trial] | None]:
             for indices in self._sounds.files_to_make_ahead:
@@ -142,7 +146,12 @@ class TrialRunner(QObject):
         if not (playing := self._playing):
             return
         is_over = playing.finished.is_set()
-        if playing.is_mixed_down:
+        self._device = self._device or playing.used_device
+        if playing.fallback_reason:
+            self._fail(f"{playing.fallback_reason}. Check it, or choose another in Listen > Output Device")
+        elif playing.used_device not in ("", self._device):
+            self._fail(f"the sound has moved from {self._device} to {playing.used_device}")
+        elif playing.is_mixed_down:
             self._fail(ONE_CHANNEL)
         elif is_over and not playing.completed:
             self._fail(playing.error_message or "another sound interrupted the trial")
@@ -161,6 +170,7 @@ class TrialRunner(QObject):
         if self.done >= self.total:
             self.finish()
         else:
+            self._player.look_for_devices()  # In the pause, where its time does not matter.
             self._pause.start(PAUSE_MS)
             self._go_on()
 

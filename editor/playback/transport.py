@@ -3,7 +3,8 @@
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from editor.playback.excerpts import at_equal_level, excerpt
-from editor.playback.player import Playback, Player
+from editor.playback.player import Player
+from editor.playback.streaming import Playback
 from editor.state.workspace import Workspace
 from editor.workers.renderer import Renderer, RenderResult
 from synthcore.model.edits.points import time_span
@@ -29,6 +30,7 @@ class Transport(QObject):
         self._poll_timer.timeout.connect(self._tick)
         renderer.done.connect(self._start_when_rendered)
         workspace.document.edited.connect(self._play_the_edit)
+        workspace.document.changed.connect(player.expect_sound)
         workspace.play_requested.connect(self.play)
         workspace.document.replaced.connect(self.stop)
 

@@ -5,7 +5,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from editor.playback.player import ONE_CHANNEL, Playback, Player, playable
+from editor.playback.player import ONE_CHANNEL, Player
+from editor.playback.streaming import Playback, playable
 from editor.state.workspace import Workspace
 from editor.workers.job_runner import JobRunner
 from synthcore.model.errors import SynthError

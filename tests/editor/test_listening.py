@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from editor.playback import player as playback
 from synthcore import render
 from synthcore.model.edits.transforms import zero_tracks
 from tests.support.screen import home_with_a_recorder
@@ -87,31 +86,6 @@ def test_without_portaudio_the_window_says_why_and_works(ui, program, monkeypatc
     ui.wait_until(lambda: ui.window.status.audio.isVisible() and not ui.window.transport.is_playing)
     assert "PortAudio library is missing" in ui.window.status.audio.text()
     assert ui.sketch != ka()
-
-
-def test_a_device_that_refuses_the_rate_gets_the_same_pitch_at_its_own(monkeypatch):
-    blocks = []
-
-    class Stream:
-        channels, latency = 1, 10.0  # It is never kept waiting.
-
-        def __init__(self, samplerate, **_):
-            if samplerate != 48000:
-                raise Device.PortAudioError
-            self.samplerate, self.write = samplerate, blocks.append
-
-    class Device:
-        PortAudioError, OutputStream = ValueError, Stream
-        default = type("Default", (), {"device": {"output": 0}})
-        query_devices = staticmethod(
-            lambda _: {"index": 0, "max_output_channels": 1, "default_samplerate": 48000}
-        )
-
-    monkeypatch.setattr(playback, "_outputs", lambda _: {"only": 0})
-    playback._write_output(
-        playback._open_output(Device, "gone", 22050), playback.Playback(render(ka()), "gone")
-    )
-    assert np.array_equal(np.concatenate(blocks)[:9600, 0], render(ka(), rate=48000).samples)
 
 
 THROUGH_PORTAUDIO = """

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QProgressDialog
 from editor.commands import recording_commands
 from editor.dialogs.microphone_dialog import MicrophoneDialog
 from editor.dialogs.part_picker import PartPicker
-from editor.playback.player import MicrophoneTake
+from editor.playback.streaming import MicrophoneTake
 from editor.workers import overlay_loader
 from synthcore import load, render
 from synthcore.formats import format_detection

@@ -14,7 +14,7 @@ from PySide6.QtTest import QTest
 import synthcore
 from editor.pilot import trial_runner
 from editor.pilot.pilot_window import PilotWindow
-from editor.playback import player as playback
+from editor.playback import streaming
 from synthcore import Audio, Design, Experiment, OnsetPitch, VoiceOnsetTime
 from synthcore.formats.shipped_files import example_path
 from synthcore.stimuli.design_file import save_design
@@ -197,8 +197,8 @@ def test_a_trial_that_was_not_heard_stops_the_run(me, ui, fault, words):
 
 def test_a_device_with_one_channel_gets_both_ears_and_says_so():
     frames = np.array([[0.5, 0], [0, 0.25]], np.float32)
-    playing = playback.Playback(playback.playable(frames, 8000), "")
-    assert playback._device_frames(playing, 8000, 1).tolist() == [[0.25], [0.125]]
+    playing = streaming.Playback(streaming.playable(frames, 8000), "")
+    assert streaming._device_frames(playing, 8000, 1).tolist() == [[0.25], [0.125]]
     assert playing.is_mixed_down
 
 

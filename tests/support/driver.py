@@ -8,7 +8,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 
 from editor.dialogs.form_dialog import FormDialog
-from editor.playback.player import Playback, Player
+from editor.playback.player import Player
+from editor.playback.streaming import Playback
 
 LEFT = Qt.MouseButton.LeftButton
 NONE = Qt.KeyboardModifier.NoModifier
