@@ -123,10 +123,8 @@ class StatusBar(QStatusBar):
 
     def _show_audio(self) -> None:
         error_message = self._player.error_message
-        self.audio.show_text(
-            f"No sound: {error_message if len(error_message) < 70 else error_message[:68] + '…'}"
-        )
-        self.audio.setToolTip(
-            f"<p>{escape(as_sentence(error_message))}. All else works. Play tries again.</p>"
-        )
-        self.audio.setVisible(bool(error_message))
+        text = f"No sound: {error_message}" if error_message else as_sentence(self._player.fallback_message)
+        advice = "All else works. Play tries again" if error_message else "See Listen > Output Device"
+        self.audio.show_text(text if len(text) < 80 else text[:78] + "…")
+        self.audio.setToolTip(f"<p>{escape(text)}. {escape(advice)}.</p>")
+        self.audio.setVisible(bool(text))
