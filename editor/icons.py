@@ -41,6 +41,8 @@ _PATHS = {
     "up": "M10 16V4M5 9l5-5 5 5",
     "down": "M10 4v12M5 11l5 5 5-5",
     "warning": "M10 3l8 14H2zM10 8v4m0 2.5v.1",
+    "enlarge": "M12 4h4v4M16 4l-4.5 4.5M8 16H4v-4M4 16l4.5-4.5",
+    "shrink": "M16 8h-4V4M12 8l5-5M4 12h4v4M8 12l-5 5",
     "fold": "M6 8l4 4 4-4",
     "unfold": "M8 6l4 4-4 4",
 }

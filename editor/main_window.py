@@ -108,11 +108,9 @@ class MainWindow(QMainWindow):
         self.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
         self.resizeDocks([dock], [TABLE_HEIGHT_PX], Qt.Orientation.Vertical)
         dock.hide()
-        dock.visibilityChanged.connect(lambda: self.stack.take_back_height() if dock.isHidden() else None)
         self.resize(QSize(1400, 900).boundedTo(self.screen().availableSize() - QSize(0, 24)))
         if isinstance(geometry := self.workspace.preferences.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
-        self.stack.distribute_height()
         self.stack.setFocus()
         return dock
 
@@ -132,6 +130,7 @@ class MainWindow(QMainWindow):
             self.renderer.done.connect(view.show_rendered)
         self.renderer.recording_failed.connect(self.overlay_loader.drop_recording)
         workspace.document.file_changed.connect(self._show_title)
+        self.stack.enlarged_changed.connect(self.menus.actions["enlarge_lane"].setChecked)
         self.stack.menu_requested.connect(self.menus.show_popup)
         self.stack.typing_requested.connect(self._type_value)
         self.side_panel.inspector.editing_ended.connect(self.stack.setFocus)

@@ -9,7 +9,6 @@ from editor.commands.context import Context
 from editor.dialogs.fields import FieldSpec
 from editor.dialogs.form_dialog import FormDialog
 from editor.dialogs.prompts import message_box
-from editor.panels.table_panel import TABLE_HEIGHT_PX
 from editor.state.preferences import OPTION_RANGES
 from synthcore.model.edits.points import time_span
 from synthcore.model.errors import SynthError
@@ -24,8 +23,6 @@ def play_or_stop(context: Context) -> None:
 
 
 def toggle_table(context: Context) -> None:
-    if context.table_dock.isHidden():
-        context.stack.lend_height(TABLE_HEIGHT_PX)
     context.table_dock.setVisible(context.table_dock.isHidden())
 
 

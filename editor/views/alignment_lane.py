@@ -16,7 +16,7 @@ from editor.gestures.gesture import Gesture
 from editor.state.alignment import EDITED, PARTNER, Alignment, alignment_of
 from editor.state.workspace import Workspace
 from editor.theme import translucent
-from editor.views.lane import Lane, is_in_tall_window
+from editor.views.lane import Lane
 from editor.views.painting import paint_dot, small_font, spectrogram_greys, spectrogram_image, spread_boxes
 from editor.workers.partner_picture import PartnerPicture, PartnerRequest
 from synthcore.model.sketch import Sketch
@@ -24,8 +24,6 @@ from synthcore.stimuli.design import Design
 
 _LABELS_PX, _JOINS_PX = 16, 16
 """The heights of the bands above and below the picture."""
-_PICTURE_PX = {False: 32, True: 54}
-"""The picture's height, by whether the window is tall."""
 _HIT_DISTANCE_PX, _MAX_LABEL_PX = 7, 120
 
 _Handle = tuple[int, int]
@@ -43,7 +41,6 @@ class AlignmentLane(Lane):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.axis.hide()
-        self.fit_height()
         self.alignment: Alignment | None = None
         self.selected: _Handle | None = None
         self.picture: PartnerPicture | None = None
@@ -65,12 +62,8 @@ class AlignmentLane(Lane):
             and _counts(old) == _counts(new)
         ):
             self.selected = self._hovered = None
-        self.setVisible(new is not None)
         self.changed.emit()
         self.redraw()
-
-    def fit_height(self) -> None:
-        self.setFixedHeight(_LABELS_PX + _PICTURE_PX[is_in_tall_window(self)] + _JOINS_PX)
 
     def deselect(self) -> None:
         if self.selected:

@@ -107,15 +107,11 @@ def _weights(stack: LaneStack, on_screen: LaneStack, content: str, markers: bool
     """Return the lanes to draw, each with its relative height, or with 0 if its height is fixed."""
     weights: dict[Lane, int] = {stack.markers: 0} if markers else {}
     weights |= {} if content == "spectrogram" else {stack.waveform: WAVEFORM_WEIGHT + 20}
-    weights |= {} if on_screen.tiers.isHidden() else {stack.tiers: 0}
-    weights |= (
-        {}
-        if on_screen.upper_spectrogram.isHidden()
-        else {stack.upper_spectrogram: stack.spectrogram.spec.weight}
-    )
+    weights |= {stack.tiers: 0} if stack.tiers.tiers else {}
+    weights |= {stack.upper_spectrogram: stack.spectrogram.spec.weight} if on_screen.shows_both else {}
     weights[stack.spectrogram] = stack.spectrogram.spec.weight
     for fold, twin in zip(stack.folds, on_screen.folds, strict=True):
-        if content == "all" and twin.is_open:
+        if content == "all" and (twin.is_open or twin.lane is on_screen.enlarged):
             weights[fold.lane] = fold.lane.spec.weight + 20
     return weights | {stack.ruler: 0}
 

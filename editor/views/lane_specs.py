@@ -7,8 +7,13 @@ from enum import Enum, auto
 from synthcore.engines.natural.amplitude_tracks import has_natural_amplitudes
 from synthcore.model.edits.engine_choice import is_at_default, only_sets_level
 from synthcore.model.engines import VOICES
-from synthcore.model.parameters import PARAMETERS
+from synthcore.model.parameters import PARAMETERS, in_group
 from synthcore.model.sketch import Sketch
+
+_PHRASE_SECONDS = 1.0
+"""A sketch of this length is taken for more than a word."""
+_MOST_POINTS_BY_HAND = 30
+"""A track with more points than this is taken to be fitted."""
 
 
 class Opens(Enum):
@@ -16,7 +21,9 @@ class Opens(Enum):
 
     ALWAYS = auto()
     WITH_DRAWN_AMPLITUDES = auto()
-    """While the formants' amplitudes are drawn by hand, and otherwise as `IF_DRAWN_IN`."""
+    """While the formants' amplitudes are drawn by hand, and otherwise as `IF_DRAWN_IN`. Not in a copy of
+    a recording, where Match sets them.
+    """
     IF_DRAWN_IN = auto()
     IF_CHANGING = auto()
     """For details that every file of Klatt's has as constants, which would crowd the spectrogram."""
@@ -43,11 +50,6 @@ class LaneSpec:
     label_in_db: str = ""
     guests: tuple[str, ...] = ()
     """The tracks of other groups that it shows too."""
-    real_voice_weight: int | None = None
-    """Its height with a real voice, if that is another."""
-
-    def weight_for(self, real_voice: bool) -> int:
-        return (real_voice and self.real_voice_weight) or self.weight
 
 
 # fmt: off
@@ -57,7 +59,7 @@ AMPLITUDE_LANE = LaneSpec(
 )
 TRACK_LANES = (
     LaneSpec("level", "Levels", "Av, An", 20_000, 200, 88, Opens.ALWAYS, label_in_db="Level (dB)"),
-    LaneSpec("pitch", "Pitch", "F0 (Hz)", 160, 1, 78, Opens.ALWAYS, low=60, real_voice_weight=150),
+    LaneSpec("pitch", "Pitch", "F0 (Hz)", 160, 1, 78, Opens.ALWAYS, low=60),
     AMPLITUDE_LANE,
     LaneSpec("distortion", "Noise width", "Pn", 0.2, 0.005, 56, Opens.WITH_DRAWN_AMPLITUDES),
     LaneSpec("envelope", "Pulse envelope", "Vr, Vs", 0.5, 0.01, 64, Opens.NEVER),
@@ -91,12 +93,25 @@ def has_drawn_amplitudes(sketch: Sketch) -> bool:
     return "amplitudes" in VOICES[sketch.voice].settings and not has_natural_amplitudes(sketch)
 
 
+def has_intonation(sketch: Sketch) -> bool:
+    """Return whether F0 is likely to be a contour of its own interest, as in a sentence or a real voice."""
+    return sketch.plays_recording or sketch.duration >= _PHRASE_SECONDS
+
+
+def _is_a_copy(sketch: Sketch) -> bool:
+    """Return whether a sketch follows a recording, or looks like the table of a matched sentence."""
+    is_fitted = any(len(sketch.tracks[name]) > _MOST_POINTS_BY_HAND for name in in_group("amplitude"))
+    return bool(sketch.recording) or (is_fitted and has_intonation(sketch))
+
+
 def starts_open(spec: LaneSpec, names: Collection[str], sketch: Sketch) -> bool:
     """Return whether a lane with these tracks is open until the user folds it."""
     if spec.opens in (Opens.ALWAYS, Opens.NEVER):
         return spec.opens is Opens.ALWAYS
     if spec.opens is Opens.IF_CHANGING:
         return any(sketch.tracks[name].lowest != sketch.tracks[name].highest for name in names)
+    if spec.opens is Opens.WITH_DRAWN_AMPLITUDES and _is_a_copy(sketch):
+        return False
     if spec.opens is Opens.WITH_DRAWN_AMPLITUDES and has_drawn_amplitudes(sketch):
         return True
     return any(not is_at_default(sketch, name) and not only_sets_level(sketch, name) for name in names)

@@ -1,26 +1,24 @@
 """The widget that stacks all lanes and shares its height among them."""
 
+from functools import partial
+
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QApplication, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from editor.gestures.gesture_driver import GestureDriver
 from editor.state.workspace import Workspace
 from editor.views.alignment_lane import AlignmentLane
-from editor.views.collapsible_lane import CollapsibleLane, FoldedLaneRow
+from editor.views.collapsible_lane import CollapsibleLane, FoldedLaneRow, LaneButtons
 from editor.views.correction_banner import CorrectionBanner
+from editor.views.height_sharing import Claim
 from editor.views.lane import Lane
-from editor.views.lane_specs import (
-    AMPLITUDE_LANE,
-    TRACK_LANES,
-    Opens,
-    has_drawn_amplitudes,
-    starts_open,
-)
+from editor.views.lane_column import LaneColumn
+from editor.views.lane_needs import LaneNeeds
+from editor.views.lane_specs import AMPLITUDE_LANE, TRACK_LANES
 from editor.views.marker_lane import MarkerLane
 from editor.views.mismatch_lane import MismatchLane
 from editor.views.ruler import Ruler
-from editor.views.set_layout import SetLayout
 from editor.views.spectrogram_lane import SpectrogramLane
 from editor.views.tier_lane import TierLane
 from editor.views.time_scroll_bar import TimeScrollBar
@@ -28,23 +26,14 @@ from editor.views.track_lane import TrackLane
 from editor.views.waveform_lane import WaveformLane
 from editor.widgets import claim_keys
 from editor.workers.renderer import RenderRequest, RenderResult
-from synthcore.engines.natural.amplitude_tracks import has_natural_amplitudes
-from synthcore.model.parameters import PARAMETERS
-from synthcore.model.sketch import Sketch
 
 WAVEFORM_WEIGHT = 84
 """The waveform's relative height, on the scale of `LaneSpec.weight`."""
-_RESERVED_HEIGHT_PX = 340
-"""The height that the lanes of optional tracks leave to the spectrogram, the waveform and the thin strips."""
-_BOTTOM_ROWS_PX = 66
-"""The height of the folded lanes' buttons, the ruler, the scroll bar and the splitter's handles."""
-_MIN_HEIGHT_IN_SET_PX = 300
+_WAVEFORM = Claim(42, 58, WAVEFORM_WEIGHT, is_kept=True)
+_WAVEFORM_BESIDE_ENLARGED = Claim(42, 58, 0.1, is_kept=True)
+_ENLARGED = Claim(90, 200, 1, is_kept=True)
+_ALIGNMENT = Claim(64, 84, 100, is_kept=True)
 _DELETE_KEYS = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
-
-
-def _amplitude_mode(sketch: Sketch) -> tuple[bool, bool]:
-    """Return whether the amplitudes are drawn, and whether they are natural. A cascade's are neither."""
-    return has_drawn_amplitudes(sketch), has_natural_amplitudes(sketch)
 
 
 class LaneStack(QWidget):
@@ -55,6 +44,7 @@ class LaneStack(QWidget):
     """Emitted when the user begins to type a value for the selected points, with any first character."""
     lane_opened = Signal()
     """Emitted when the lanes may need other pictures."""
+    enlarged_changed = Signal(bool)
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -71,9 +61,7 @@ class LaneStack(QWidget):
         """The recording's spectrogram, which is visible while both are shown."""
         self.folds = [CollapsibleLane(TrackLane(workspace, spec)) for spec in TRACK_LANES]
         self.amplitudes = self.folds[TRACK_LANES.index(AMPLITUDE_LANE)]
-        self.folded_row = FoldedLaneRow(self.folds)
-        self._shown_names: set[str] = set()
-        self._amplitude_mode = _amplitude_mode(workspace.sketch)
+        self.folded_row = FoldedLaneRow([self.spectrogram, *(fold.lane for fold in self.folds)])
         self.track_lanes: list[TrackLane] = [
             self.spectrogram,
             self.upper_spectrogram,
@@ -90,8 +78,15 @@ class LaneStack(QWidget):
         ]
         self.enlarged: Lane | None = None
         """The lane that has most of the height for now."""
-        self._folded_for_others: list[CollapsibleLane] = []
-        self.set_layout = SetLayout(workspace, self.spectrogram, self.folds)
+        self.shows_both = False
+        """Whether the recording has a spectrogram of its own."""
+        self.buttons = {
+            lane: LaneButtons(lane, folds=not isinstance(lane, WaveformLane | SpectrogramLane))
+            for lane in (self.waveform, *self.track_lanes)
+        }
+        self._current: Lane | None = None
+        self._strips: list[QWidget] = []
+        self._needs = LaneNeeds(workspace, self.spectrogram, self.folds)
         self.scroll_bar = TimeScrollBar(workspace.timeline)
         self.gestures = GestureDriver(workspace, self.lanes, self)
         self._lay_out()
@@ -99,28 +94,25 @@ class LaneStack(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
 
     def _lay_out(self) -> None:
-        self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=2)
-        self.waveform.setMinimumHeight(58)
-        self.spectrogram.setMinimumHeight(90)
-        self.upper_spectrogram.setMinimumHeight(90)
-        parts: list[QWidget] = [
-            self.waveform,
-            self.tiers,
-            self.markers,
-            self.upper_spectrogram,
-            self.spectrogram,
-            self.mismatch,
-        ]
-        for widget in (*parts, *self.folds):
-            self._splitter.addWidget(widget)
-        self._splitter.setFocusProxy(self)
+        self.column = LaneColumn(
+            [
+                self.alignment,
+                self.waveform,
+                self.tiers,
+                self.markers,
+                self.upper_spectrogram,
+                self.spectrogram,
+                self.mismatch,
+                *self.folds,
+                self.folded_row,
+            ]
+        )
+        self.column.setFocusProxy(self)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.banner)
-        layout.addWidget(self.alignment)
-        layout.addWidget(self._splitter, 1)
-        layout.addWidget(self.folded_row)
+        layout.addWidget(self.column, 1)
         layout.addWidget(self.ruler)
         layout.addWidget(self.scroll_bar)
 
@@ -130,142 +122,161 @@ class LaneStack(QWidget):
             lane.restyle()
         for lane in self.track_lanes:
             lane.typing_requested.connect(lambda: self.typing_requested.emit(""))
+            lane.gesture_began.connect(partial(self._make_current, lane))
             lane.fit_range()
+        for lane, buttons in self.buttons.items():
+            buttons.enlarge.clicked.connect(partial(self._toggle, lane))
         for fold in self.folds:
             fold.setFocusProxy(self)
-            fold.toggled.connect(self.distribute_height)
-            fold.opened.connect(self._make_room)
-            fold.opened.connect(self.lane_opened)
-        self._fold_for_new_sketch()
-        self._workspace.document.replaced.connect(self._fold_for_new_sketch)
-        self._workspace.document.committed.connect(self._follow_amplitudes)
-        self._workspace.controls.names_changed.connect(self._update_visible_lanes)
-        self._workspace.overlay.changed.connect(self._update_recording_lanes)
-        self._workspace.document.changed.connect(self._update_recording_lanes)
-        self._workspace.steps.changed.connect(self._follow_steps)
-        self.alignment.changed.connect(self._follow_design)
+            fold.toggled.connect(self._arrange)
+            fold.opened.connect(self._put_first)
+            self.buttons[fold.lane].fold.clicked.connect(partial(fold.set_folded, True))
+        workspace = self._workspace
+        workspace.document.replaced.connect(self._start_afresh)
+        workspace.controls.picked.connect(self._follow_pick)
+        for signal in (workspace.overlay.changed, workspace.document.changed, self.alignment.changed):
+            signal.connect(self._follow_recording)
+        for signal in (workspace.steps.changed, self.alignment.changed):
+            signal.connect(self._needs.follow_steps)
         self.alignment.changed.connect(self.lane_opened)
-        self.tiers.resized.connect(self.distribute_height)
-        self.upper_spectrogram.hide()
-        self.tiers.hide()
-        self.mismatch.hide()
-        self.alignment.hide()
+        self.tiers.resized.connect(self._follow_recording)
+        self.tiers.resized.connect(self._arrange)
+        self._needs.changed.connect(self._arrange)
+        self.folded_row.lane_requested.connect(self._show_lane)
+        self.column.height_changed.connect(self._follow_height)
+        self.column.splitterMoved.connect(self._keep_heights)
+        self._follow_recording()
 
-    def show_track(self, name: str) -> None:
-        """Unfold the lane of a track."""
-        for fold in self.folds:
-            fold.show_track(name)
+    # The current lane, and the enlarged one.
+
+    @property
+    def current_lane(self) -> Lane:
+        """The lane last clicked in, or whose track was picked since. Before that, the one under the mouse."""
+        if self._current and self._current.names:
+            return self._current
+        return next((fold.lane for fold in self.folds if fold.underMouse()), self.spectrogram)
 
     def toggle_enlarged(self) -> None:
         """Give the current lane most of the height, or give it back."""
+        self._toggle(self.enlarged or self.current_lane)
 
-    def _fold_for_new_sketch(self) -> None:
-        self._folded_for_others.clear()
-        self.set_layout.forget()
+    def show_track(self, name: str) -> None:
+        """Bring the lane of a track into sight. If another is enlarged, it takes that one's place."""
+        if lane := self._lane_of(name):
+            self._show_lane(lane)
+
+    def _lane_of(self, name: str) -> Lane | None:
+        """Return a track's own lane, or the spectrogram if only that shows it now."""
+        own = next((lane for lane in self.track_lanes if name in lane.names), None)
+        is_guest = name == "F0" and self._workspace.preferences.options.pitch_on_spectrogram
+        return (
+            self.spectrogram
+            if own and is_guest and self.spectrogram.isVisible() and not own.isVisible()
+            else own
+        )
+
+    def _toggle(self, lane: Lane) -> None:
+        lane = self.spectrogram if lane is self.upper_spectrogram else lane
+        self._enlarge(None if lane is self.enlarged else lane)
+
+    def _enlarge(self, lane: Lane | None) -> None:
+        self.enlarged = lane
+        self._current = lane if lane and lane.names else self._current
+        self._arrange()
+        self.enlarged_changed.emit(lane is not None)
+
+    def _show_lane(self, lane: Lane) -> None:
+        if self.enlarged and lane is not self.enlarged:
+            self._enlarge(lane)
+        elif not self.enlarged and (fold := self._fold_of(lane)) and not fold.is_open:
+            self._current = lane
+            fold.open()
+
+    def _fold_of(self, lane: Lane | None) -> CollapsibleLane | None:
+        return next((fold for fold in self.folds if fold.lane is lane), None)
+
+    def _follow_pick(self, name: str) -> None:
+        if lane := self._lane_of(name):
+            self._make_current(lane)
+            self._show_lane(lane)
+
+    def _make_current(self, lane: Lane, *_: object) -> None:
+        self._current = self.spectrogram if lane is self.upper_spectrogram else lane
+        self._update_buttons()
+
+    def _update_buttons(self) -> None:
+        for lane, buttons in self.buttons.items():
+            own = self.spectrogram if lane is self.upper_spectrogram else lane
+            is_current = own is self._current and not self.enlarged
+            buttons.show_state(is_enlarged=own is self.enlarged, is_current=is_current)
+
+    def _start_afresh(self) -> None:
+        self._current = None
         self.amplitudes.lane.tracks.resulting = {}
         self.amplitudes.lane.fit_range()
-        self._fold_by_default(self.folds)
+        self._enlarge(None)
 
-    def _follow_amplitudes(self) -> None:
-        """Open the lanes of Table 1 when the amplitudes become drawn, and fold them when they cease to be."""
-        if (mode := _amplitude_mode(self._workspace.sketch)) != self._amplitude_mode:
-            self._amplitude_mode = mode
-            self._fold_by_default([f for f in self.folds if f.lane.spec.opens is Opens.WITH_DRAWN_AMPLITUDES])
+    # The heights.
 
-    def _update_visible_lanes(self) -> None:
-        """Show the lanes that have gained their first tracks, and hide those that have none left."""
-        self._fold_by_default([fold for fold in self.folds if self._shown_names.isdisjoint(fold.lane.names)])
+    def _follow_recording(self) -> None:
+        """Show the strips and the second spectrogram that the recording and the set call for."""
+        workspace = self._workspace
+        strips: list[QWidget] = [self.markers, *[self.tiers] * bool(self.tiers.tiers)]
+        if self.alignment.alignment:
+            strips.append(self.alignment)
+        elif workspace.overlay.recording is not None:
+            strips.append(self.mismatch)
+        if (new := (strips, workspace.spectrogram_mode == "both")) != (self._strips, self.shows_both):
+            self._strips, self.shows_both = new
+            self._arrange()
 
-    def _fold_by_default(self, folds: list[CollapsibleLane]) -> None:
-        """Fold or open these lanes as the sketch suggests, as far as there is room."""
-        sketch = self._workspace.sketch
-        self._shown_names = set(self._workspace.controls.names)
+    def _put_first(self, fold: CollapsibleLane) -> None:
+        self._needs.put_first(fold)
+        self._arrange()
+
+    def _follow_height(self) -> None:
+        if not self.enlarged and (fold := self._fold_of(self._current)) and fold.is_open:
+            self._needs.put_first(fold)
+        self._arrange()
+
+    def _keep_heights(self) -> None:
+        if not self.enlarged:
+            parts: list[QWidget] = [self.alignment, self.waveform, self.upper_spectrogram, self.spectrogram]
+            parts += self.folds
+            self._needs.keep_heights({part: part.height() for part in parts if not part.isHidden()})
+
+    def _arrange(self) -> None:
+        """Share out the height anew. The same lanes and the same room always give the same heights."""
+        if self.enlarged not in (None, self.waveform) and not self.enlarged.names:
+            return self._enlarge(None)
+        strips = {
+            each: Claim.fixed(each.maximumHeight()) for each in self._strips if each is not self.alignment
+        }
+        row = {self.folded_row: Claim.fixed(self.folded_row.maximumHeight())}
+        pictures = {self.waveform: _WAVEFORM} | (
+            {self.alignment: _ALIGNMENT} if self.alignment.alignment else {}
+        )
+        claims = self._needs.claims(strips | pictures, self.upper_spectrogram if self.shows_both else None)
+        heights = self.column.heights_for(claims)
+        if any(fold.lane.names and fold not in heights for fold in self.folds):
+            heights = self.column.heights_for(claims := claims | row)
         for fold in self.folds:
-            fold.set_folded(
-                not starts_open(fold.lane.spec, fold.lane.names, sketch) if fold in folds else fold.folded
+            fold.has_room = fold in heights or not fold.is_wanted
+        if self.enlarged:
+            parts = [self._fold_of(self.enlarged) or self.enlarged]
+            parts += [self.upper_spectrogram] * (self.shows_both and self.enlarged is self.spectrogram)
+            claims = (
+                {self.waveform: _WAVEFORM_BESIDE_ENLARGED} | dict.fromkeys(parts, _ENLARGED) | strips | row
             )
-        self._make_room(next((fold for fold in folds if fold.is_open), None))
-        self.lane_opened.emit()
-
-    def _follow_steps(self) -> None:
-        if self.set_layout.follow_steps():
-            self._make_room(None)
-            self.lane_opened.emit()
-
-    def _follow_design(self) -> None:
-        """Fold lanes for the set's strip, which would otherwise make the window grow."""
-        self.setMinimumHeight(_MIN_HEIGHT_IN_SET_PX if self._workspace.document.design else 0)
-        self._update_recording_lanes()
-        self._follow_steps()
-        if self._workspace.document.design:
-            self.set_layout.fit(self._room_in_set())
-
-    def lend_height(self, pixels: int) -> None:
-        """Fold lanes if that is needed to free this height for another widget."""
-        unfolded = [fold for fold in self.folds if fold.is_open]
-        self._make_room(None, pixels)
-        self._folded_for_others = [fold for fold in unfolded if fold.folded]
-        # Each layout up to the window's must know the new least height before the other thing appears.
-        widget: QWidget | None = self._splitter
-        while widget:
-            QApplication.sendEvent(widget, QEvent(QEvent.Type.LayoutRequest))
-            widget.updateGeometry()
-            widget = widget.parentWidget()
-
-    def take_back_height(self) -> None:
-        """Unfold the lanes that `lend_height` folded."""
-        while self._folded_for_others:
-            self._folded_for_others.pop().set_folded(False)
-        self.lane_opened.emit()
-
-    def _make_room(self, opened: CollapsibleLane | None, taken: int = 0) -> None:
-        """Fold lanes other than `opened`, so that optional tracks never enlarge the window.
-
-        Lanes whose tracks are all flat go first, and then the others from the lowest up. `taken` is the
-        height in pixels that something else is about to take.
-        """
-        if self.isVisible() and self._workspace.document.design:
-            self.set_layout.fit(self._room_in_set() - taken)
-        elif self.isVisible() and set(self._workspace.controls.names) != PARAMETERS.keys():
-            room = self.height() - _RESERVED_HEIGHT_PX - taken
-            lowest_first = self.folds[::-1]
-            for other in sorted(lowest_first, key=self._is_worth_its_height):
-                if other is not opened and sum(f.minimumHeight() for f in self.folds if f.is_open) > room:
-                    other.set_folded(True)
-        self.distribute_height()
-
-    def _room_in_set(self) -> int:
-        """Return the height that the spectrogram and the lanes that fold may share."""
-        others = (
-            self.alignment,
-            self.waveform,
-            self.tiers,
-            self.markers,
-            self.mismatch,
-            self.upper_spectrogram,
+            heights = self.column.heights_for(claims)
+        self.folded_row.offer(
+            [lane for lane in self.track_lanes if lane.names and (self._fold_of(lane) or lane) not in heights]
         )
-        taken = sum(lane.minimumHeight() for lane in others if not lane.isHidden())
-        return self.height() - taken - _BOTTOM_ROWS_PX
+        self.column.show_only(heights, claims)
+        self._update_buttons()
+        return self.lane_opened.emit()
 
-    def _is_worth_its_height(self, fold: CollapsibleLane) -> bool:
-        tracks = [self._workspace.sketch.tracks[name] for name in fold.lane.names]
-        return fold.lane.spec.opens is Opens.ALWAYS or any(track.lowest != track.highest for track in tracks)
-
-    def _update_recording_lanes(self) -> None:
-        self.mismatch.setVisible(
-            self._workspace.overlay.recording is not None and not self.alignment.alignment
-        )
-        if (both := self._workspace.spectrogram_mode == "both") == self.upper_spectrogram.isHidden():
-            self.upper_spectrogram.setVisible(both)
-            self.distribute_height()
-
-    def distribute_height(self) -> None:
-        """Give each lane its default fraction of the height."""
-        formants = self.set_layout.weight(self.spectrogram)
-        formants = formants if self.upper_spectrogram.isHidden() else formants * 2 // 3
-        weights = [WAVEFORM_WEIGHT, 0, 0, formants, formants, 0]
-        weights += [self.set_layout.weight(fold.lane) * fold.is_open for fold in self.folds]
-        self._splitter.setSizes([10 * weight or 1 for weight in weights])
+    # The pictures.
 
     def render_request(self) -> RenderRequest:
         """Return the request for the sound and the images that these lanes need now."""
@@ -279,7 +290,7 @@ class LaneStack(QWidget):
             workspace.focus_time,
             workspace.overlay.recording if workspace.sketch.recording else None,
             workspace.spectrogram_mode,
-            self.amplitudes.is_open,
+            not self.amplitudes.isHidden(),
             self.alignment.partner_request(),
         )
 
@@ -299,11 +310,6 @@ class LaneStack(QWidget):
     def _forward_menu_request(self, position: object, entries: object) -> None:
         if not self.gestures.is_active:
             self.menu_requested.emit(position, entries)
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.alignment.fit_height()
-        if self._workspace.document.design and event.size().height() != event.oldSize().height():
-            self.set_layout.fit(self._room_in_set())
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:  # A style sheet keeps the colours that it was set with.

@@ -48,7 +48,6 @@ class TierLane(Lane):
         if len(self.tiers) != self._count:
             self._first, self._count = 0, len(self.tiers)
             self.setFixedHeight(_ROW_HEIGHT_PX * max(1, len(self.rows)))
-            self.setVisible(bool(self._count))
             self.resized.emit()
 
     def zoom_range(self, factor: float) -> None:
