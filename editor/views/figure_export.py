@@ -13,6 +13,7 @@ from PySide6.QtSvg import QSvgGenerator
 from editor.state.workspace import Workspace
 from editor.theme import palette_for
 from editor.views.lane import Lane
+from editor.views.lane_specs import usual_weight
 from editor.views.lane_stack import WAVEFORM_WEIGHT, LaneStack
 from editor.workers.renderer import build_result
 from synthcore.engines.rendering import render
@@ -87,6 +88,7 @@ def _offscreen_lanes(
         for lane, twin in zip(stack.lanes, on_screen.lanes, strict=True):
             lane.low, lane.high, lane.is_figure = twin.low, twin.high, True
             lane.hairline = 0.7 * (pixel_ratio if suffix == ".png" else 1)
+        stack.markers.fit_height(int(size.width()))
         lanes = _resize_lanes(_weights(stack, on_screen, settings.content, bool(shown.sketch.markers)), size)
         image_size = (stack.spectrogram.plot_rect.size() * min(pixel_ratio, 4)).toSize()
         request = replace(
@@ -111,8 +113,10 @@ def _weights(stack: LaneStack, on_screen: LaneStack, content: str, markers: bool
     weights |= {stack.upper_spectrogram: stack.spectrogram.spec.weight} if on_screen.shows_both else {}
     weights[stack.spectrogram] = stack.spectrogram.spec.weight
     for fold, twin in zip(stack.folds, on_screen.folds, strict=True):
-        if content == "all" and (twin.is_open or twin.lane is on_screen.enlarged):
-            weights[fold.lane] = fold.lane.spec.weight + 20
+        if content == "all" and twin.lane is on_screen.enlarged:
+            weights[fold.lane] = stack.spectrogram.spec.weight
+        elif content == "all" and twin.is_open:
+            weights[fold.lane] = usual_weight(fold.lane.spec, fold.lane.workspace.sketch) + 20
     return weights | {stack.ruler: 0}
 
 

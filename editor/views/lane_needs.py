@@ -12,7 +12,14 @@ from PySide6.QtWidgets import QWidget
 from editor.state.workspace import Workspace
 from editor.views.collapsible_lane import CollapsibleLane
 from editor.views.height_sharing import Claim
-from editor.views.lane_specs import FORMANT_LANE, Opens, has_drawn_amplitudes, has_intonation, starts_open
+from editor.views.lane_specs import (
+    FORMANT_LANE,
+    Opens,
+    has_drawn_amplitudes,
+    has_intonation,
+    starts_open,
+    usual_weight,
+)
 from editor.views.track_lane import TrackLane
 from synthcore.engines.natural.amplitude_tracks import has_natural_amplitudes
 
@@ -23,7 +30,7 @@ _LEAST_PX, _WANTED_PX, _NAME_PX = 46, 56, 11
 """The heights of a lane that folds, unless the names of its tracks need more."""
 _MAIN_WANTED_PX = 100
 """For a lane that the job is about."""
-_INTONATION_WEIGHT, _VARYING_WEIGHT = 150, 130
+_VARYING_WEIGHT = 130
 
 
 class LaneNeeds(QObject):
@@ -149,7 +156,7 @@ class LaneNeeds(QObject):
     def _claim(self, fold: CollapsibleLane) -> Claim:
         lane, is_pitch = fold.lane, "F0" in fold.lane.names
         is_main = is_pitch and self._has_intonation
-        weight = _INTONATION_WEIGHT if is_main else lane.spec.weight
+        weight = usual_weight(lane.spec, self._workspace.sketch)
         if lane in self._varying:
             is_main = self._formants not in self._varying or (is_pitch and self._is_about_pitch)
             weight = FORMANT_LANE.weight if is_main else max(weight, _VARYING_WEIGHT)

@@ -12,6 +12,7 @@ from synthcore.model.sketch import Sketch
 
 _PHRASE_SECONDS = 1.0
 """A sketch of this length is taken for more than a word."""
+_INTONATION_WEIGHT = 150
 _MOST_POINTS_BY_HAND = 30
 """A track with more points than this is taken to be fitted."""
 
@@ -96,6 +97,11 @@ def has_drawn_amplitudes(sketch: Sketch) -> bool:
 def has_intonation(sketch: Sketch) -> bool:
     """Return whether F0 is likely to be a contour of its own interest, as in a sentence or a real voice."""
     return sketch.plays_recording or sketch.duration >= _PHRASE_SECONDS
+
+
+def usual_weight(spec: LaneSpec, sketch: Sketch) -> int:
+    """Return a lane's relative height outside a set."""
+    return _INTONATION_WEIGHT if spec.group == "pitch" and has_intonation(sketch) else spec.weight
 
 
 def _is_a_copy(sketch: Sketch) -> bool:

@@ -141,6 +141,7 @@ class LaneStack(QWidget):
         self.alignment.changed.connect(self.lane_opened)
         self.tiers.resized.connect(self._follow_recording)
         self.tiers.resized.connect(self._arrange)
+        self.markers.resized.connect(self._arrange)
         self._needs.changed.connect(self._arrange)
         self.folded_row.lane_requested.connect(self._show_lane)
         self.column.height_changed.connect(self._follow_height)

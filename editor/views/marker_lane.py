@@ -1,7 +1,7 @@
 """The strip of named markers."""
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFontMetrics, QPainter
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QFontMetrics, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QMenu
 
 from editor.coordinate_map import CoordinateMap
@@ -12,25 +12,33 @@ from editor.gestures.time_gestures import DragMarker, SelectBetweenMarkers
 from editor.state.alignment import EDITED, alignment_of
 from editor.state.workspace import Workspace
 from editor.theme import translucent
-from editor.views.lane import Lane
-from editor.views.painting import small_font
+from editor.views.lane import LEFT_MARGIN_PX, Lane
+from editor.views.painting import paint_leader, small_font, spread_boxes
 from editor.widgets import InlineEdit
 from synthcore.model.edits import time as time_edits
 from synthcore.model.errors import SynthError
 from synthcore.model.sketch import Marker
 
-_MAX_OVERHANG_PX = 16
+_FLAGS_LEFT_PX = LEFT_MARGIN_PX - 14
 """A flag may reach this far into the margin, up to the lane's title."""
+_ROW_PX, _LEADER_PX, _HIT_DISTANCE_PX = 15, 10, 5
+_EMPTY_HEIGHT_PX = 21
+_MIN_FLAG_PX, _MAX_FLAG_PX = 12, 240
+_MAX_ROWS, _MAX_ROWS_IN_A_FIGURE = 2, 4
 
 
 class MarkerLane(Lane):
     """Shows each marker as a flag with its name, and lets the user add, rename and drag markers."""
 
-    MARGIN_PX = 2
+    resized = Signal()
+
+    MARGIN_PX = 0
 
     def __init__(self, workspace: Workspace) -> None:
+        self._rows = 0
         super().__init__(workspace)
-        self.setFixedHeight(21)
+        self.setFixedHeight(_EMPTY_HEIGHT_PX)
+        self._hovered: int | None = None
         self.axis.hide()
         self._naming: tuple[float, Marker | None] | None = None
         self.name_field = InlineEdit(self)
@@ -38,22 +46,50 @@ class MarkerLane(Lane):
         self.name_field.text_committed.connect(self._commit_name)
         self.name_field.editing_ended.connect(self._stop_naming)
         self.name_field.focus_lost.connect(self.name_field.hide)
+        for signal in (workspace.document.committed, workspace.document.replaced):
+            signal.connect(self._fit_to_markers)
+
+    def fit_height(self, width: int) -> None:
+        """Take as many rows as all the names need in this width, so that zooming moves no lane."""
+        most = _MAX_ROWS_IN_A_FIGURE if self.is_figure else _MAX_ROWS
+        markers = self.workspace.sketch.markers[: most * width // _MIN_FLAG_PX]
+        rows = _rows_for([self._flag_width(marker) for marker in markers], width, most)
+        if rows != self._rows:
+            self._rows = rows
+            self.setFixedHeight(rows * _ROW_PX + _LEADER_PX if rows else _EMPTY_HEIGHT_PX)
+            self.resized.emit()
+
+    def _fit_to_markers(self) -> None:
+        self.fit_height(self.width())
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self._built and event and event.size().width() != event.oldSize().width():
+            self._fit_to_markers()
+
+    def _flag_width(self, marker: Marker) -> float:
+        return min(QFontMetrics(small_font(self.font())).horizontalAdvance(_name(marker)) + 8, _MAX_FLAG_PX)
+
+    def _in_view(self, coords: CoordinateMap) -> dict[int, float]:
+        """Return the x of each marker in view, by its index."""
+        times = [marker.time for marker in self.workspace.sketch.markers]
+        xs = coords.x(times).tolist()
+        return {index: xs[index] for index, time in enumerate(times) if coords.start <= time <= coords.end}
 
     def flags(self, coords: CoordinateMap) -> dict[int, QRectF]:
-        """Return the flags in view, by marker index.
+        """Return the flags in view, by marker index. There are none if not even a letter each would fit.
 
-        Each stands right of its marker. Where the next flag leaves too little room, it reaches back instead.
+        Each stands over its marker. Close ones move apart, and take turns in the rows if one is too short.
         """
-        markers, flags, limit = self.workspace.sketch.markers, {}, float(self.width())
-        xs = coords.x([marker.time for marker in markers]).tolist()
-        advance = QFontMetrics(small_font(self.font())).horizontalAdvance
-        for index, x in reversed(list(enumerate(xs))):
-            if coords.start <= markers[index].time <= coords.end:
-                wanted = advance(markers[index].name[:100]) + 10
-                right = max(min(x + wanted, limit - 1), x)
-                earliest = max(coords.rect.left() - _MAX_OVERHANG_PX, xs[index - 1] + 2 if index else 0)
-                limit = min(x, max(right - wanted, earliest))
-                flags[index] = QRectF(limit, coords.rect.top(), max(right - limit, 4), coords.rect.height())
+        xs, markers, flags = self._in_view(coords), self.workspace.sketch.markers, {}
+        if len(xs) * _MIN_FLAG_PX > max(1, self._rows) * (self.width() - _FLAGS_LEFT_PX):
+            return {}
+        widths = {index: self._flag_width(markers[index]) for index in xs}
+        rows = _rows_for(list(widths.values()), self.width(), max(1, self._rows))
+        for row in range(rows):
+            own, top = list(xs)[row::rows], self.height() - _LEADER_PX - (row + 1) * _ROW_PX + 1
+            boxes = spread_boxes([xs[n] for n in own], [widths[n] for n in own], _FLAGS_LEFT_PX, self.width())
+            flags |= {n: QRectF(x, max(0, top), w, _ROW_PX - 1) for n, (x, w) in zip(own, boxes, strict=True)}
         return flags
 
     def paint_content(self, painter: QPainter, coords: CoordinateMap) -> None:
@@ -66,24 +102,25 @@ class MarkerLane(Lane):
                 painter.drawText(
                     coords.rect, Qt.AlignmentFlag.AlignCenter, "Double-click to mark a burst or a voice onset"
                 )
-        for index, flag in self.flags(coords).items():
+        flags = self.flags(coords)
+        for index, x in self._in_view(coords).items():
+            is_hovered = index == self._hovered
+            painter.setPen(QPen(theme.accent, 2) if is_hovered else QPen(theme.faint, 1))
+            paint_leader(painter, flags.get(index, QRectF(x, 0, 0, 4)), x, self.height())
+        for index, flag in flags.items():
             painter.fillRect(flag, theme.grid)
-            x = float(coords.x(markers[index].time))
-            stem = flag.height() if min(x - flag.left(), flag.right() - x) < 3 else 3
-            painter.fillRect(QRectF(x - 1, flag.bottom() - stem, 2, stem + 2), theme.foreground)
-            painter.setPen(theme.foreground)
-            name = " ".join(markers[index].name.split())
-            text = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, int(flag.width()) - 4)
-            painter.drawText(flag.adjusted(4, 0, 0, 0), centred, text)
+            painter.setPen(theme.accent if index == self._hovered else theme.foreground)
+            room = int(flag.width()) - 2
+            text = painter.fontMetrics().elidedText(_name(markers[index]), Qt.TextElideMode.ElideRight, room)
+            painter.drawText(flag.adjusted(0, -2, 0, 2), Qt.AlignmentFlag.AlignCenter, text)
 
     def marker_at(self, position: QPointF) -> int | None:
-        """Return the marker whose stem is near, or else whose flag lies under the mouse."""
-        coords, markers, x = self.coords, self.workspace.sketch.markers, position.x()
-        flags = self.flags(coords)
-        away = {index: abs(float(coords.x(markers[index].time)) - x) for index in sorted(flags)}
-        near = [index for index in away if away[index] <= 5]
-        near = near or [index for index, flag in flags.items() if flag.left() <= x <= flag.right()]
-        return min(near, key=away.__getitem__, default=None)
+        """Return the marker whose flag lies under the mouse, or else whose time is near."""
+        for index, flag in self.flags(self.coords).items():
+            if flag.adjusted(0, -1, 0, 1).contains(position):
+                return index
+        away = {index: abs(x - position.x()) for index, x in self._in_view(self.coords).items()}
+        return min((n for n in away if away[n] <= _HIT_DISTANCE_PX), key=away.__getitem__, default=None)
 
     def _aligns(self, index: int) -> bool:
         """Return whether a marker is paired with one of the other endpoint of a morph."""
@@ -92,6 +129,9 @@ class MarkerLane(Lane):
 
     def hover(self, position: QPointF | None) -> None:
         index = self.marker_at(position) if position else None
+        if index != self._hovered:
+            self._hovered = index
+            self.redraw()
         self.viewport().setCursor(
             Qt.CursorShape.ArrowCursor if index is None else Qt.CursorShape.SplitHCursor
         )
@@ -104,7 +144,8 @@ class MarkerLane(Lane):
             hint = "Drag stretches both sides · Alt+drag moves the marker alone · double-click renames"
             if self._aligns(index):
                 hint = "Drag moves the marker alone, to align the two ends · Ctrl+drag stretches the sound"
-            self.workspace.hover_changed.emit(format_ms(self.workspace.sketch.markers[index].time), hint)
+            marker = self.workspace.sketch.markers[index]
+            self.workspace.hover_changed.emit(f"{_name(marker)[:30]}   {format_ms(marker.time)}", hint)
 
     def press(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> Gesture | None:
         index = self.marker_at(position)
@@ -144,7 +185,7 @@ class MarkerLane(Lane):
         self.timeline.set_cursor(time)
         self._naming = time, marker
         field = self.name_field
-        field.setGeometry(min(int(self.coords.x(time)), self.width() - 130), 0, 130, self.height())
+        field.setGeometry(min(int(self.coords.x(time)), self.width() - 130), 0, 130, _EMPTY_HEIGHT_PX)
         field.setText(marker.name if marker else f"marker {len(self.workspace.sketch.markers) + 1}")
         field.setModified(True)
         field.show()
@@ -174,3 +215,15 @@ class MarkerLane(Lane):
         self._naming = None
         self.parentWidget().setFocus()
         self.name_field.hide()
+
+
+def _name(marker: Marker) -> str:
+    return " ".join(marker.name[:100].split())
+
+
+def _rows_for(widths: list[float], lane_width: int, most: int) -> int:
+    """Return the fewest rows, up to `most`, in which flags that take turns have their whole widths."""
+    for rows in range(1, most if widths else 0):
+        if all(sum(w + 2 for w in widths[row::rows]) <= lane_width - _FLAGS_LEFT_PX for row in range(rows)):
+            return rows
+    return most if widths else 0

@@ -52,12 +52,16 @@ def spread_boxes(
 ) -> list[tuple[float, float]]:
     """Return the left edge and the width of boxes in a row, each as near to its centre as the others allow.
 
-    The centres rise. The boxes shrink only if there is no room for all.
+    The centres rise. The boxes shrink only if there is no room for all, and then the widest first.
     """
     if not centres:
         return []
     sizes = np.array(widths) + 2
-    sizes *= min(1.0, (right - left) / sizes.sum())
+    if sizes.sum() > right - left:
+        rising = np.sort(sizes)
+        sizes = sizes.clip(
+            None, ((right - left - rising.cumsum() + rising) / np.arange(len(sizes), 0, -1)).max()
+        )
     offsets = sizes.cumsum() - sizes
     lefts = (
         _in_order(np.array(centres) - sizes / 2 - offsets).clip(left, max(left, right - sizes.sum()))
@@ -67,9 +71,24 @@ def spread_boxes(
 
 
 def _in_order(places: Floats) -> Floats:
-    """Return the places moved so that none lies before an earlier one."""
-    middle: Floats = (np.maximum.accumulate(places) + np.minimum.accumulate(places[::-1])[::-1]) / 2
-    return middle
+    """Return the places moved so that none lies before an earlier one. Those out of order meet halfway."""
+    groups: list[tuple[float, int]] = []
+    for place in places.tolist():
+        total, count = place, 1
+        while groups and groups[-1][0] / groups[-1][1] > total / count:
+            earlier_total, earlier_count = groups.pop()
+            total, count = total + earlier_total, count + earlier_count
+        groups.append((total, count))
+    return np.array([total / count for total, count in groups for _ in range(count)])
+
+
+def paint_leader(painter: QPainter, label: QRectF, x: float, bottom: float) -> None:
+    """Join a label to the place that it names, which is at `x` on the `bottom` edge."""
+    inset = min(label.width() / 2, 8) if label.left() <= x <= label.right() else label.width() / 2
+    foot = QPointF(min(max(x, label.left() + inset), label.right() - inset), label.bottom())
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.drawPolyline([foot, QPointF(x, bottom - 2), QPointF(x, bottom)])
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
 
 def paint_boxed_text(painter: QPainter, at: QPointF, text: str, within: QRectF, theme: Theme) -> None:

@@ -1,11 +1,10 @@
 """The lane that shows a TextGrid's tiers."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QFont, QFontMetrics, QPainter
 
 from editor.coordinate_map import CoordinateMap
 from editor.formatting import format_ms
@@ -14,11 +13,15 @@ from editor.gestures.time_gestures import SelectTierEntry, SelectTime
 from editor.state.workspace import Workspace
 from editor.theme import translucent
 from editor.views.lane import LEFT_MARGIN_PX, Lane
+from editor.views.painting import paint_leader, small_font, spread_boxes
 from synthcore.model.edits.tracing import boundaries_as_markers
 from synthcore.model.reference import Tier
 
 _ROW_HEIGHT_PX, _MAX_ROWS = 19, 4
 _POINT_HIT_DISTANCE_PX = 8
+_POINT_LABEL_PX, _MIN_LABEL_PX = 13, 12
+"""The height of a point's label, and the least width that each needs for any to be shown."""
+_NARROW_FONT_PX = 9
 
 
 class TierLane(Lane):
@@ -67,42 +70,75 @@ class TierLane(Lane):
             )
             painter.save()
             painter.setClipRect(row.adjusted(0, 0, 1, 0))
-            self._paint_tier(painter, coords, tier, row)
+            (self._paint_intervals if tier.has_intervals else self._paint_points)(painter, coords, tier, row)
             painter.restore()
         if (hidden := self._count - len(self.rows)) > 0 and not self.is_figure:
             painter.setPen(self.theme.accent)
             corner = QRectF(coords.rect.right() + 4, self.height() - _ROW_HEIGHT_PX, 56, _ROW_HEIGHT_PX)
             self._paint_text(painter, corner, f"{hidden} more", Qt.AlignmentFlag.AlignLeft)
 
-    def _paint_tier(self, painter: QPainter, coords: CoordinateMap, tier: Tier, row: QRectF) -> None:
-        theme = self.theme
-        entries: Sequence[int] = tier.between(coords.start, coords.end)
-        if len(entries) > row.width():  # Then each column of pixels shows the entry that it falls on.
-            columns = np.linspace(coords.start, coords.end, int(row.width()))
-            entries = np.unique(tier.ends.searchsorted(columns).clip(0, len(tier.labels) - 1)).tolist()
-        for index in entries:
-            left, right = coords.x([tier.starts[index], tier.ends[index]]).clip(
-                row.left() - 2, row.right() + 2
-            )
-            box, label = (
-                QRectF(left, row.top() + 1, max(1, right - left), _ROW_HEIGHT_PX - 2),
-                tier.labels[index],
-            )
-            if label.strip():
+    def _paint_intervals(self, painter: QPainter, coords: CoordinateMap, tier: Tier, row: QRectF) -> None:
+        theme, entries = self.theme, _entries_in_view(tier, coords)
+        edges = coords.x([tier.starts[entries], tier.ends[entries]]).clip(row.left() - 2, row.right() + 2)
+        labelled: list[tuple[QRectF, str]] = []
+        painter.setPen(theme.faint)
+        for index, (left, right) in zip(entries, edges.T.tolist(), strict=True):
+            box = QRectF(left, row.top() + 1, max(1, right - left), _ROW_HEIGHT_PX - 2)
+            if label := _one_line(tier.labels[index]):
                 painter.fillRect(box, translucent(theme.faint, 40))
-            painter.setPen(theme.faint)
-            if box.width() > 2 or not tier.has_intervals:
+                labelled.append((box, label))
+            if box.width() > 2 or label:
                 painter.drawLines([QLineF(x, box.top(), x, box.bottom()) for x in (left, right)])
-            painter.setPen(theme.foreground)
-            if tier.has_intervals:
-                self._paint_text(painter, box.adjusted(1, 0, -1, 0), label, Qt.AlignmentFlag.AlignHCenter)
-            else:
-                following = (
-                    float(coords.x(tier.starts[index + 1])) if index + 1 < len(tier.labels) else row.right()
-                )
-                self._paint_text(
-                    painter, box.adjusted(3, 0, following - left - 1, 0), label, Qt.AlignmentFlag.AlignLeft
-                )
+        painter.setPen(theme.foreground)
+        free_from = row.left()
+        for number, (box, label) in enumerate(labelled, 1):
+            free_to = labelled[number][0].left() if number < len(labelled) else row.right()
+            free_from = self._paint_interval_label(painter, box, label, free_from, free_to)
+
+    def _paint_interval_label(
+        self, painter: QPainter, box: QRectF, label: str, free_from: float, free_to: float
+    ) -> float:
+        """Paint a label in its interval, smaller if need be, or beside a short one. Return where it ends."""
+        width = painter.fontMetrics().horizontalAdvance(label) + 2
+        if width <= box.width():
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, label)
+        elif box.width() < width / 2 and max(box.left() - free_from, free_to - box.right()) >= width + 2:
+            left = box.left() - width - 1 if box.left() - width - 2 >= free_from else box.right() + 2
+            painter.drawText(
+                QRectF(left, box.top(), width, box.height()), Qt.AlignmentFlag.AlignCenter, label
+            )
+            return max(box.right(), left + width)
+        else:
+            usual, narrow = painter.font(), QFont(painter.font())
+            narrow.setPixelSize(_NARROW_FONT_PX)
+            painter.setFont(narrow)
+            self._paint_text(painter, box, label, Qt.AlignmentFlag.AlignHCenter)
+            painter.setFont(usual)
+        return box.right()
+
+    def _point_labels(self, tier: Tier, top: float) -> dict[int, QRectF]:
+        """Return the boxes of the labels of a tier of points, moved apart where the points are close."""
+        coords, advance = self.coords, QFontMetrics(small_font(self.font())).horizontalAdvance
+        entries = [index for index in _entries_in_view(tier, coords) if tier.labels[index].strip()]
+        if len(entries) * _MIN_LABEL_PX > coords.rect.width():
+            return {}
+        widths = [advance(_one_line(tier.labels[index])) + 6.0 for index in entries]
+        xs = coords.x(tier.starts[entries]).tolist()
+        boxes = spread_boxes(xs, widths, coords.rect.left(), coords.rect.right())
+        return {n: QRectF(x, top, w, _POINT_LABEL_PX) for n, (x, w) in zip(entries, boxes, strict=True)}
+
+    def _paint_points(self, painter: QPainter, coords: CoordinateMap, tier: Tier, row: QRectF) -> None:
+        labels = self._point_labels(tier, row.top())
+        painter.setPen(self.theme.faint)
+        for index in _entries_in_view(tier, coords):
+            x = float(coords.x(tier.starts[index]))
+            paint_leader(painter, labels.get(index, QRectF(x, row.top(), 0, 2)), x, row.bottom())
+        painter.setPen(self.theme.foreground)
+        for index, box in labels.items():
+            painter.fillRect(box, self.theme.grid)
+            self._paint_text(
+                painter, box.adjusted(0, -2, 0, 2), tier.labels[index], Qt.AlignmentFlag.AlignHCenter
+            )
 
     def _paint_text(self, painter: QPainter, box: QRectF, text: str, side: Qt.AlignmentFlag) -> None:
         if box.width() >= 6 and text:
@@ -119,6 +155,12 @@ class TierLane(Lane):
         coords, tier = self.coords, self._tier_at(position)
         if tier is None or not coords.rect.left() <= position.x() <= coords.rect.right():
             return None
+        if not tier.has_intervals:
+            for index, box in self._point_labels(
+                tier, position.y() // _ROW_HEIGHT_PX * _ROW_HEIGHT_PX
+            ).items():
+                if box.contains(position):
+                    return tier, index
         time, tolerance = (
             coords.time(position.x()),
             0 if tier.has_intervals else _POINT_HIT_DISTANCE_PX * coords.seconds_per_pixel,
@@ -154,6 +196,15 @@ class TierLane(Lane):
     def _make_markers(self, tier: Tier) -> None:
         sketch = self.workspace.sketch
         self.workspace.edit("Add Markers", boundaries_as_markers(sketch, tier, self.workspace.working_span))
+
+
+def _entries_in_view(tier: Tier, coords: CoordinateMap) -> list[int]:
+    """Return their indices. If they outnumber the columns of pixels, each shows the one that it falls on."""
+    entries = tier.between(coords.start, coords.end)
+    if len(entries) <= coords.rect.width():
+        return list(entries)
+    columns = np.linspace(coords.start, coords.end, int(coords.rect.width()))
+    return list(np.unique(tier.ends.searchsorted(columns).clip(0, len(tier.labels) - 1)).tolist())
 
 
 def _one_line(text: str) -> str:
