@@ -81,7 +81,8 @@ class MarkerLane(Lane):
 
         Each stands over its marker. Close ones move apart, and take turns in the rows if one is too short.
         """
-        xs, markers, flags = self._in_view(coords), self.workspace.sketch.markers, {}
+        xs, markers = self._in_view(coords), self.workspace.sketch.markers
+        flags: dict[int, QRectF] = {}
         if len(xs) * _MIN_FLAG_PX > max(1, self._rows) * (self.width() - _FLAGS_LEFT_PX):
             return {}
         widths = {index: self._flag_width(markers[index]) for index in xs}
