@@ -20,6 +20,7 @@ from editor.commands import (
 from editor.commands.context import Context
 from editor.commands.file_groups import group_by_window
 from editor.commands.menus import Menus
+from editor.panels.match_notes import MatchNotes
 from editor.panels.side_panel import SidePanel
 from editor.panels.status_bar import StatusBar
 from editor.panels.table_panel import TABLE_HEIGHT_PX, TablePanel, make_table_dock
@@ -68,6 +69,7 @@ class MainWindow(QMainWindow):
             StepStrip(self.set_preview),
         )
         self.set_panel = SetPanel(document, self.side_panel, self.stack)
+        self.match_notes = MatchNotes()
         dock = self._lay_out()
         self.overlay_loader, self.blocking_jobs = OverlayLoader(self.workspace), JobRunner(self)
         self.matcher, self.shortfall_finder = Matcher(self.workspace), ShortfallFinder(self.workspace)
@@ -96,7 +98,7 @@ class MainWindow(QMainWindow):
         column = QVBoxLayout(lanes := QWidget())
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        for widget in (self.endpoint_tabs, self.stack, self.step_strip):
+        for widget in (self.endpoint_tabs, self.stack, self.step_strip, self.match_notes):
             column.addWidget(widget, int(widget is self.stack))
         splitter.addWidget(lanes)
         splitter.addWidget(self.set_panel)
@@ -131,6 +133,7 @@ class MainWindow(QMainWindow):
         self.renderer.recording_failed.connect(self.overlay_loader.drop_recording)
         workspace.document.file_changed.connect(self._show_title)
         self.stack.enlarged_changed.connect(self.menus.actions["enlarge_lane"].setChecked)
+        self.matcher.notes_changed.connect(self.match_notes.show_notes)
         self.stack.menu_requested.connect(self.menus.show_popup)
         self.stack.typing_requested.connect(self._type_value)
         self.side_panel.inspector.editing_ended.connect(self.stack.setFocus)

@@ -12,7 +12,6 @@ from editor.dialogs.fields import FieldSpec
 from editor.dialogs.form_dialog import FormDialog
 from editor.dialogs.prompts import FileType
 from editor.formatting import as_sentence
-from editor.panels.match_notes import MatchNotes
 from editor.sets import endpoint_jobs
 from editor.sets.endpoint_jobs import ChosenFile, Result
 from editor.workers.job_runner import run_with_progress
@@ -96,7 +95,6 @@ def commit(context: Context, label: str, result: Result, show: int | None = None
 
 
 def show_notes(context: Context, notes: tuple[str, ...]) -> None:
-    MatchNotes.attach(context.window, context.matcher)
     context.matcher.show_notes(notes)
 
 

@@ -3,7 +3,6 @@
 from editor.commands import endpoint_commands, endpoint_voices, recording_commands
 from editor.commands.context import Context
 from editor.formatting import format_ms
-from editor.panels.match_notes import MatchNotes
 from editor.workers.matcher import REAL_VOICE_LABEL, SYNTHESIS_LABEL
 from synthcore.model.edits.engine_choice import with_engines
 from synthcore.model.edits.measurement import restore
@@ -36,7 +35,6 @@ def choose_real_voice(context: Context) -> None:
         workspace.message_posted.emit("This is the real voice, with the same edits")
     else:
         recording = recording_commands.require_recording(context)[1]
-        MatchNotes.attach(context.window, context.matcher)
         if workspace.is_placeholder:
             context.matcher.start(recording, workspace.working_span, real_voice=True)
         else:

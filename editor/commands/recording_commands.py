@@ -10,7 +10,6 @@ from editor.dialogs.fields import FieldSpec
 from editor.dialogs.form_dialog import FormDialog
 from editor.dialogs.microphone_dialog import MicrophoneDialog
 from editor.formatting import format_number, parse_typed_number
-from editor.panels.match_notes import MatchNotes
 from editor.sets.endpoint_jobs import ChosenFile
 from editor.state.controls import Tool
 from editor.state.held_audio import check_can_shift, check_not_the_voice
@@ -85,7 +84,6 @@ def remove(context: Context) -> None:
 
 def match(context: Context) -> None:
     """Match the selected time, or the whole sketch. Without a recording, ask for one first."""
-    MatchNotes.attach(context.window, context.matcher)
     workspace, real_voice = context.workspace, context.workspace.keeps_real_voice
     if not context.sketch.recording:
         open_recording(context, keep_sketch=not open_commands.is_untouched(context))
