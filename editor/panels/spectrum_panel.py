@@ -4,7 +4,7 @@ import math
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPen
+from PySide6.QtGui import QFontMetrics, QMouseEvent, QPainter, QPen, QShowEvent
 
 from editor.coordinate_map import ticks
 from editor.formatting import format_ms
@@ -22,6 +22,7 @@ class SpectrumPanel(BasePlot):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Frequency (Hz)", "Level (dB)")
+        self.plot.layout.setContentsMargins(2, 2 * QFontMetrics(small_font(self.font())).height() + 6, 18, 2)
         self.recording_curve, self.curve = (pg.PlotCurveItem(antialias=True) for _ in range(2))
         self.plot.addItem(self.recording_curve)
         self.plot.addItem(self.curve)
@@ -41,8 +42,12 @@ class SpectrumPanel(BasePlot):
         self._rendered = rendered
         self._throttle.request()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._update_curves()
+
     def _update_curves(self) -> None:
-        if not (rendered := self._rendered):
+        if not (rendered := self._rendered) or not self.isVisible():
             return
         hz, level = rendered.slices.synthesis
         settings = rendered.request.settings
@@ -63,10 +68,9 @@ class SpectrumPanel(BasePlot):
         request, box = self._rendered.request, self.plot.vb.sceneBoundingRect()
         painter.setFont(small_font(self.font()))
         painter.setPen(self.theme.faint)
-        caption = (
-            "grey: recording · " if self._rendered.recorded else ""
-        ) + f"at {format_ms(request.slice_time)}"
-        painter.drawText(QRectF(box.left(), 1, box.width(), 16), Qt.AlignmentFlag.AlignRight, caption)
+        legend = "grey: recording · " if self._rendered.recorded else ""
+        caption = f"{self._rendered.slices.title}\n{legend}at {format_ms(request.slice_time)}"
+        painter.drawText(QRectF(0, 1, box.right(), box.top()), Qt.AlignmentFlag.AlignRight, caption)
         for name in FORMANTS:
             hz = request.sketch.tracks[name].at(request.slice_time)
             if hz <= self._range[0] and not self.workspace.controls.has_flag(name, "hidden"):
