@@ -2,7 +2,7 @@
 
 from html import escape
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QStatusBar, QWidget
 
 from editor.formatting import as_sentence, format_db
@@ -19,6 +19,7 @@ from synthcore.model.sound import decibels
 
 _IDLE_HINT = "Drag a point or a line · double-click adds a point · Space plays"
 _READING_MS_PER_LETTER = 60
+_WIDEST_PEAK, _WIDEST_CLIPPING = "Peak −000.0 dB", "Clipping: 000.0 dB too loud"
 
 
 class ActivityIndicator(QWidget):
@@ -56,10 +57,8 @@ class StatusBar(QStatusBar):
         self.voice.setToolTip("The voice that sounds the tracks. The Voice menu has the others")
         self._hover_hint = _IDLE_HINT
         self._message_timer = QTimer(self, singleShot=True)
-        self.readout.setFixedWidth(
-            self.fontMetrics().horizontalAdvance("000.0 ms   aF1 0.000 (−00.0 dB) ") + 12
-        )
-        self.peak.setMinimumWidth(self.fontMetrics().horizontalAdvance("Peak −00.0 dB ") + 12)
+        self._make_room(self.readout, "000.0 ms   aF1 0.000 (−00.0 dB)")
+        self._make_room(self.peak, _WIDEST_PEAK)
         self.peak.setToolTip("The sound's highest sample, where 0 dB is the most that a WAV file holds")
         for note in (self.readout, self.hint, self.muted, self.audio, self.voice, self.peak):
             note.setContentsMargins(6, 0, 6, 0)
@@ -94,10 +93,15 @@ class StatusBar(QStatusBar):
 
     def show_rendered(self, rendered: RenderResult) -> None:
         sound = rendered.sound
+        self._make_room(self.peak, _WIDEST_CLIPPING if sound.clips else _WIDEST_PEAK)
         if sound.clips:
             self.peak.show_text(f"Clipping: {decibels(sound.peak):.1f} dB too loud", "alarm")
         else:
             self.peak.show_text(f"Peak {format_db(sound.peak)}" if sound.peak else "Silent", "foreground")
+
+    def _make_room(self, label: ElidedLabel, widest: str) -> None:
+        """Fix a label's size. Otherwise each new text in a drag would lay out the whole window again."""
+        label.setFixedSize(self.fontMetrics().size(0, widest) + QSize(16, 2))
 
     def _show_hover(self, readout: str, hint: str) -> None:
         self.readout.show_text(readout)
