@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 THEMES = ("system", "light", "dark")
 CORRECTION_COLOUR = QColor("#f5c445")
 """The colour of the banner and the lanes while a measurement is being corrected, in both themes."""
+_BOX_OUTLINE_IN_THE_DARK = QColor("#b4bcc8")
 
 # Each track's colour in the light and in the dark theme. They follow the palette of Okabe and Ito (2008) for
 # colour-blind readers, darkened for a light background and lightened for a dark one.
@@ -135,3 +136,9 @@ def apply_theme(name: str) -> None:
     An empty palette hands the choice back to the system, which Qt then follows as it changes.
     """
     QApplication.setPalette(palette_for(name == "dark") if name in ("light", "dark") else QPalette())
+    if theme_of(QApplication.palette()).dark:
+        # Fusion outlines a box with a darker shade of the window's colour, which these do not paint.
+        palette = QPalette(QApplication.palette())
+        palette.setColor(QPalette.ColorRole.Window, _BOX_OUTLINE_IN_THE_DARK)
+        for kind in ("QCheckBox", "QRadioButton", "QMenu"):
+            QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
