@@ -152,7 +152,7 @@ class Menus(QObject):
         slider.setPageStep(2)
         slider.setValue(round(_DETAIL_STEPS * self._context.workspace.preferences.options.match_detail))
         slider.setTracking(False)
-        slider.setFixedWidth(80)
+        slider.setFixedWidth(70)
         slider.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         slider.setToolTip("Detail of the match: fewer points to the left, a closer sound to the right")
         slider.valueChanged.connect(
@@ -194,10 +194,10 @@ class Menus(QObject):
         actions["switch_source"].setIconText(
             "Recording" if context.workspace.overlay.plays_recording else "Edited" if is_real else "Synthesis"
         )
-        actions["duration"].setIconText(format_ms(context.sketch.duration))
+        duration = context.sketch.duration
+        actions["duration"].setIconText(format_ms(duration if duration < 1 else round(duration, 3)))
         has_recording = context.workspace.overlay.recording is not None
-        self.toolbar.light_choice(context.workspace.is_matched)
-        self.toolbar.show_only(
-            dict.fromkeys(registry.TOOLBAR_NEEDING_RECORDING, has_recording)
-            | {"slide": has_recording and not is_real, "correct": is_real}
+        self.toolbar.light_choice(
+            "heard" if context.workspace.is_matched else "pending" if has_recording else "idle"
         )
+        self.toolbar.suit(has_recording=has_recording, is_real=is_real)

@@ -1,14 +1,19 @@
-"""The toolbar, whose buttons get shorter where the window is too narrow for them."""
+"""The toolbar. Its buttons keep their places whatever is open, and get shorter in a narrow window."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QMenu, QToolBar, QToolButton, QVBoxLayout, QWidget
 
 from editor.commands import registry
 from editor.icons import icon
 from editor.theme import Theme, theme_of
+from editor.views.painting import small_font
+
+ChoiceState = Literal["idle", "pending", "heard"]
+"""Whether there is no recording for the choice of voice, Match has yet to use it, or it is what sounds."""
 
 _ICON_ONLY = (
     "pointer",
@@ -23,25 +28,46 @@ _ICON_ONLY = (
     "zoom_out",
     "show_all",
 )
-_WIDEST_TEXTS = {"play": "Stop", "switch_source": "Recording"}
+_NEEDING_RECORDING = ("switch_source", "slide")
+_WIDEST_TEXTS = {"play": "Stop", "switch_source": "Recording", "duration": "000000 ms"}
 """The widest text of each button whose text changes. It fixes the button's width."""
-_SHORTENINGS = ({"table": ""}, {"export_table": "Table", "export_wav": "WAV"}, {"stimulus_set": "Set"})
+_SHORTENINGS = (
+    {"table": ""},
+    {"export_table": "Table", "export_wav": "WAV"},
+    {"stimulus_set": "Set"},
+    {"export_table": "", "export_wav": ""},
+)
 """The shorter texts of buttons, in the order in which they are resorted to."""
 
 
-def _choice_style(theme: Theme, is_in_effect: bool) -> str:
-    fill, text = (theme.accent, theme.background) if is_in_effect else (theme.grid, theme.foreground)
+def _choice_style(theme: Theme, state: ChoiceState) -> str:
+    fill, text = (theme.accent, theme.background) if state == "heard" else (theme.grid, theme.foreground)
+    chosen = f"QToolButton:checked {{ background: {fill.name()}; color: {text.name()}; }}"
     return f"""
         QFrame {{ border: 1px solid {theme.faint.name()}; border-radius: 5px; }}
         QToolButton {{ border: none; border-radius: 4px; padding: 3px 2px; }}
         QToolButton {{ color: {theme.foreground.name()}; }}
         QToolButton:hover {{ background: {theme.grid.name()}; }}
-        QToolButton:checked {{ background: {fill.name()}; color: {text.name()}; }}
+        {"" if state == "idle" else chosen}
     """
 
 
+def _labelled(slider: QWidget, title: str) -> QWidget:
+    """Return the slider with its title above it, where that takes no width."""
+    holder, label = QWidget(toolTip=slider.toolTip()), QLabel(title, alignment=Qt.AlignmentFlag.AlignCenter)
+    label.setFont(small_font(label.font()))
+    slider.setAccessibleName(title)
+    column = QVBoxLayout(holder)
+    column.setContentsMargins(3, 0, 0, 0)
+    column.setSpacing(0)
+    column.addWidget(label)
+    column.addWidget(slider)
+    holder.setFixedSize(holder.sizeHint())
+    return holder
+
+
 class Toolbar(QToolBar):
-    """The buttons of `registry.TOOLBAR`. As widgets of their own, they can hide while menu entries stay."""
+    """The buttons of `registry.TOOLBAR`. As widgets of their own, they can be grey while keys work."""
 
     def __init__(self, actions: Mapping[str, QAction], detail: QWidget, vary: QMenu) -> None:
         super().__init__("Tools", movable=False)
@@ -52,30 +78,31 @@ class Toolbar(QToolBar):
         self._buttons: dict[str, QToolButton] = {}
         self._places: dict[str, QAction] = {}
         self._full_texts = {name: actions[name].iconText() for texts in _SHORTENINGS for name in texts}
-        self._fitted_to: object = None
-        self._is_in_effect = False
+        self._fitted_width = 0
+        self._choice_state: ChoiceState = "idle"
         for name in registry.TOOLBAR:
             if name is None:
                 self.addSeparator()
             elif name == registry.VOICE_CHOICE:
                 self.addWidget(self._choice(registry.VOICE_CHOICE_COMMANDS))
+            elif name == registry.DETAIL_SLIDER:
+                self.addWidget(_labelled(detail, "Match detail"))
             else:
-                self._places[name] = self.addWidget(
-                    detail if name == registry.DETAIL_SLIDER else self._button(name)
-                )
+                self._places[name] = self.addWidget(self._button(name))
         self._buttons[registry.VARY_BUTTON].setMenu(vary)
         self._buttons[registry.VARY_BUTTON].setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
 
-    def show_only(self, shown: Mapping[str, bool]) -> None:
-        """Show or hide the named buttons, and fit the texts to the room that is left."""
-        for name, is_shown in shown.items():
-            self._places[name].setVisible(is_shown)
-        self._fit_texts()
+    def suit(self, *, has_recording: bool, is_real: bool) -> None:
+        """Grey the buttons that need a recording. Correcting a real voice takes the place of sliding."""
+        self._places["slide"].setVisible(not is_real)
+        self._places["correct"].setVisible(is_real)
+        for name in _NEEDING_RECORDING:
+            self._buttons[name].setEnabled(has_recording)
 
-    def light_choice(self, is_in_effect: bool) -> None:
+    def light_choice(self, state: ChoiceState) -> None:
         """Light the chosen voice only while it is heard. Before that it says what Match will do."""
-        if is_in_effect != self._is_in_effect:
-            self._is_in_effect = is_in_effect
+        if state != self._choice_state:
+            self._choice_state = state
             self._restyle()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -89,7 +116,7 @@ class Toolbar(QToolBar):
 
     def _restyle(self) -> None:
         """Give the choice the theme's colours. A style sheet does not follow the palette by itself."""
-        self._choice_frame.setStyleSheet(_choice_style(theme_of(self.palette()), self._is_in_effect))
+        self._choice_frame.setStyleSheet(_choice_style(theme_of(self.palette()), self._choice_state))
 
     def _button(self, name: str) -> QToolButton:
         button = self._buttons[name] = QToolButton(autoRaise=True)
@@ -113,10 +140,9 @@ class Toolbar(QToolBar):
         return frame
 
     def _fit_texts(self) -> None:
-        visible = [place.isVisible() for place in self._places.values()]
-        if (key := (self.width(), visible, len(self._actions["duration"].iconText()))) == self._fitted_to:
+        if self.width() == self._fitted_width:
             return
-        self._fitted_to = key
+        self._fitted_width = self.width()
         self._set_texts(self._full_texts)
         for texts in _SHORTENINGS:
             if self.sizeHint().width() > self.width():
