@@ -24,7 +24,7 @@ EASINGS: dict[str, tuple[Callable[[Floats], Floats], tuple[float, ...]]] = {
     "s-shaped": (lambda x: (1 - np.cos(np.pi * x)) / 2, (0.15, 0.32, 0.68, 0.85)),
 }
 
-_RAMP_TIME = 0.005
+RAMP_TIME = 0.005
 """The seconds over which a stretch that is set apart joins the rest of its track."""
 
 
@@ -95,7 +95,7 @@ def isolate_stretch(sketch: Sketch, name: str, start: float, end: float) -> tupl
 
     Missing points are added on the line: one at each edge, and one a short ramp further in.
     """
-    ramp = min(_RAMP_TIME, (end - start) / 4)
+    ramp = min(RAMP_TIME, (end - start) / 4)
     first, last = round_time([start + ramp * (start > 0), end - ramp * (end < sketch.duration)])
     for time in (start, first, last, end):
         sketch = add_point(sketch, name, time)[0]
