@@ -415,7 +415,6 @@ TOOLBAR = (
     "play", "switch_source", "loop", None, "undo", "redo", None, "pointer", "box", "pencil", "slide", "correct", None,
     "zoom_in", "zoom_out", "show_all", None, "duration", "table", None, "match", VOICE_CHOICE, DETAIL_SLIDER, None, "export_table", "export_wav", VARY_BUTTON,
 )
-TOOLBAR_NEEDING_RECORDING = ("switch_source", DETAIL_SLIDER)
 
 # The parts of the right-click menu.
 POPUP_FOR_POINTS = (
