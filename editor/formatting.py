@@ -54,9 +54,9 @@ def format_value(name: str, value: float, rate: int) -> str:
 
 
 def as_sentence(message: object) -> str:
-    """Return an error's message with a capital first letter. A track's name such as aF1 keeps its case."""
+    """Return an error's message with a capital first letter, unless it starts with a name: aF1 or ba.wav."""
     text = str(message)
-    return text if re.match(r"aF\d", text) else text[:1].upper() + text[1:]
+    return text if re.match(r"aF\d|\S*[._/\\]\w", text) else text[:1].upper() + text[1:]
 
 
 def parse_typed_number(text: str, what: str, measure: str = "fraction") -> float:

@@ -179,3 +179,12 @@ def test_an_unticked_box_stands_out_in_the_dark_and_the_light_theme_takes_that_b
     assert row[0] > max(row[-1], QApplication.palette().window().color().lightness()) + 60
     apply_theme("light")
     assert greys()[1] == QApplication.palette().window().color()
+
+
+def test_a_file_s_name_keeps_its_case_at_the_start_of_a_message(ui):
+    for message, shown in (
+        ("ba.wav has changed",) * 2,
+        ("in ba.wav, F1 is unsure", "In ba.wav, F1 is unsure"),
+    ):
+        ui.workspace.error_posted.emit(message)
+        assert ui.message == shown
