@@ -22,6 +22,7 @@ from editor.state.controls import Tool
 from editor.state.workspace import Workspace
 from editor.theme import Theme, theme_of, translucent
 from editor.views.painting import small_font
+from synthcore.model.track import Span
 
 LEFT_MARGIN_PX, RIGHT_MARGIN_PX = 66, 60
 """The margins beside every plot: for the axis on the left, and for the tracks' names on the right."""
@@ -36,7 +37,7 @@ def is_in_tall_window(widget: QWidget) -> bool:
 class Lane(pg.GraphicsView):  # type: ignore[misc]
     """A plot of values from `low` to `high`, with the cursor, the selection, markers and the playhead.
 
-    pyqtgraph draws the axis and the waveform. What the mouse handles is painted over that, in pixels.
+    pyqtgraph draws the axis. All else is painted in the pixels in which the mouse is hit-tested.
     """
 
     gesture_began = Signal(object)
@@ -63,13 +64,10 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         self.is_figure = False
         """Whether the lane is painted for an exported figure, and not for the screen."""
         self.hairline = 1.0
-        """The width of pyqtgraph's lines, which counts in the pixels of whatever they are painted on."""
+        """The width of the axis and the waveform, which counts in the pixels of whatever they are painted on."""
         self._playhead_x: int | None = None
         self._painted_markers: object = None
         self._scroller = Scroller(self.timeline, self.zoom_range)
-        self.view_box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
-        self.view_box.disableAutoRange()
-        self.addItem(self.view_box)
         self.axis = self._make_axis()
         self.setCacheMode(self.CacheModeFlag.CacheNone)  # The background may hold a picture that changes.
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -104,14 +102,17 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
     def redraw(self) -> None:
         self.viewport().update()
 
+    def redraw_span(self, span: Span | None, margin_px: int = 2) -> None:
+        """Repaint only the strip between two times, or everything for None."""
+        if span is None:
+            return self.redraw()
+        left, right = self.coords.x(span).clip(0, self.width()).astype(int).tolist()
+        self.viewport().update(left - margin_px, 0, right - left + 2 * margin_px + 1, self.height())
+        return None
+
     def rescale(self) -> None:
         """Lay the plot and its axis out again, after a change of size, view or range."""
-        rect = self.plot_rect
-        self.view_box.setGeometry(rect)
-        self.view_box.setRange(
-            xRange=(self.timeline.start, self.timeline.end), yRange=(self.low, self.high), padding=0
-        )
-        self._place_axis(rect)
+        self._place_axis(self.plot_rect)
         self.redraw()
 
     def restyle(self) -> None:

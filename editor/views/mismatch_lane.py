@@ -41,8 +41,9 @@ class MismatchLane(Lane):
         self.mismatch: tuple[Floats, Floats] | None = None
 
     def show_rendered(self, rendered: RenderResult) -> None:
-        self.mismatch = rendered.mismatch
-        self.redraw()
+        if rendered.redrawn is None:
+            self.mismatch = rendered.mismatch
+            self.redraw()
 
     def paint_content(self, painter: QPainter, coords: CoordinateMap) -> None:
         is_real = self.workspace.sketch.plays_recording

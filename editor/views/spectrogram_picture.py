@@ -36,9 +36,15 @@ class SpectrogramPicture:
         if self._is_upper:
             if kind != "both" or not rendered.recorded:
                 return
-            pixels = rendered.recorded.image
+            pixels = rendered.recorded.picture.pixels
         colours = self._diverging if kind == "difference" and rendered.recorded else self._greys
-        self.rendered, self._image = rendered, spectrogram_image(pixels, colours)
+        earlier, self.rendered = self.rendered, rendered
+        if earlier in (None, rendered) or (columns := rendered.redrawn) is None:
+            self._image = spectrogram_image(pixels, colours)
+        elif columns and not self._is_upper:
+            strip = spectrogram_image(pixels[:, columns.start : columns.stop], colours)
+            with QPainter(self._image) as painter:
+                painter.drawImage(columns.start, 0, strip)
 
     def paint(self, painter: QPainter, coords: CoordinateMap) -> None:
         if self.rendered:

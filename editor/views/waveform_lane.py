@@ -2,7 +2,7 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from editor.coordinate_map import CoordinateMap
@@ -17,6 +17,8 @@ _RANGE_LIMITS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 """The amplitudes, of a full scale of 1, at which the lane's range may end."""
 _MIN_PERIOD_SPACING_PX, _MIN_SAMPLE_SPACING_PX = 14, 6
 """How far apart periods and samples must be before each is marked."""
+_MAX_SMOOTHED_POINTS = 500
+_DRAFT_MARGIN_PX = 4
 
 
 class WaveformLane(Lane):
@@ -28,23 +30,11 @@ class WaveformLane(Lane):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Waveform")
         self.low, self.high = -1.0, 1.0
-        self.recording_curve, self.curve = (pg.PlotCurveItem(skipFiniteCheck=True) for _ in range(2))
-        self.view_box.addItem(self.recording_curve)
-        self.view_box.addItem(self.curve)
         self.rendered: RenderResult | None = None
         self._peak: float | None = None
         self._view = 0.0, 0.0
         workspace.document.replaced.connect(self._forget_peak)
         workspace.steps.changed.connect(self.redraw)
-
-    def restyle(self) -> None:
-        super().restyle()
-        self.recording_curve.setPen(translucent(self.theme.foreground, 120), width=self.hairline)
-        # Over a recording, the synthesis is coloured and lets it show through.
-        over = self.rendered and self.rendered.recorded
-        self.curve.setPen(
-            translucent(self.theme.accent, 120) if over else self.theme.foreground, width=self.hairline
-        )
 
     def zoom_range(self, factor: float) -> None:
         self._set_limit(min(max(self.high / factor, _RANGE_LIMITS[0]), 1.0))
@@ -64,17 +54,43 @@ class WaveformLane(Lane):
         self.rendered = rendered
         if bool(old) != bool(new):
             self._peak = None
-            self.restyle()
-        if (old and old.outline) is not (new and new.outline):
-            self.recording_curve.setData(*((new.outline.times, new.outline.values) if new else ([], [])))
         lines = [rendered.outline, *([new.outline] if new else [])]
         before, self._peak = self._peak, max(float(np.abs(line.values).max()) for line in lines)
         view, self._view = self._view, rendered.request.view
         if before is None or view != self._view or self._peak > max(before, self.high) or before > 1:
             self.fit_range()
-        line = rendered.outline
-        self.curve.setData(line.times, line.values, antialias=len(line.times) < 500)
-        self.redraw()
+        self.redraw_span(rendered.redrawn_span, _DRAFT_MARGIN_PX + self._window_px(rendered))
+
+    def _window_px(self, rendered: RenderResult) -> int:
+        """Return the width of the spectrogram's window, by which a draft's samples reach past its columns."""
+        return int(min(rendered.request.settings.window / self.coords.seconds_per_pixel, self.width()))
+
+    def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
+        super().drawBackground(painter, rect)
+        if not self.rendered:
+            return
+        coords, theme = self.coords, self.theme
+        lines = [(self.rendered.outline, theme.foreground)]
+        if recorded := self.rendered.recorded:  # The synthesis is coloured, and lets it show through.
+            lines = [
+                (recorded.outline, translucent(theme.foreground, 120)),
+                (lines[0][0], translucent(theme.accent, 120)),
+            ]
+        painter.save()
+        painter.setClipRect(coords.rect, Qt.ClipOperation.IntersectClip)
+        for line, colour in lines:
+            first, stop = line.times.searchsorted(
+                [coords.time(rect.left() - 2), coords.time(rect.right() + 2)]
+            )
+            shown = slice(max(0, first - 2), stop + 2)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(line.times) < _MAX_SMOOTHED_POINTS)
+            painter.setPen(pg.mkPen(colour, width=self.hairline))
+            painter.drawPolyline(
+                pg.functions.arrayToQPolygonF(
+                    coords.x(line.times[shown]), coords.y(line.values[shown]).clip(-1e5, 1e5)
+                )
+            )
+        painter.restore()
 
     def paint_content(self, painter: QPainter, coords: CoordinateMap) -> None:
         if not self.rendered:

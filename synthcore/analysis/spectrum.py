@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -34,6 +35,15 @@ class SpectrogramSettings:
     window: float = WIDE_BAND
     ceiling_hz: float = 5000.0
     dynamic_range_db: float = 50.0
+    top_db: float | None = None
+    """The level at the top of the dynamic range. None takes the strongest in view."""
+
+
+class Picture(NamedTuple):
+    """A spectrogram's pixels, shaped (rows, columns), and the level at the top of its dynamic range."""
+
+    pixels: NDArray[np.uint8]
+    top_db: float
 
 
 def spectrogram(
@@ -45,16 +55,30 @@ def spectrogram(
     picture is computed for just this stretch and size, and so is sharp at every zoom. Like Praat's, it is
     tilted by +6 dB an octave.
     """
+    return scaled_spectrogram(sound, start, end, size, settings).pixels
+
+
+def scaled_spectrogram(
+    sound: Sound, start: float, end: float, size: tuple[int, int], settings: SpectrogramSettings
+) -> Picture:
+    """Return `spectrogram` with its scale, in which a part of it can be made again."""
     power, step_hz = _tilted_power(sound, start, end, size[0], settings)
     level = _power_to_db(power)
-    level -= max(float(level.max()), _QUIETEST_TOP_DB) - settings.dynamic_range_db
+    top_db = _top_db(settings, level)
+    level -= top_db - settings.dynamic_range_db
     level *= 255 / settings.dynamic_range_db
-    return _to_pixels(level, step_hz, size, settings.ceiling_hz, sound.rate, blank=0)
+    return Picture(_to_pixels(level, step_hz, size, settings.ceiling_hz, sound.rate, blank=0), top_db)
+
+
+def _top_db(settings: SpectrogramSettings, *levels: Samples) -> float:
+    if settings.top_db is not None:
+        return settings.top_db
+    return max(*(float(level.max()) for level in levels), _QUIETEST_TOP_DB)
 
 
 def difference_spectrogram(
     one: Sound, other: Sound, start: float, end: float, size: tuple[int, int], settings: SpectrogramSettings
-) -> NDArray[np.uint8]:
+) -> Picture:
     """Return a picture like `spectrogram`'s of the level difference between two sounds.
 
     It has 128 where they agree, and 255 where `one` is `DIFFERENCE_DB` stronger. Single pulses would swamp
@@ -71,12 +95,12 @@ def difference_spectrogram(
         levels.append(
             _interpolate_rows(np.ascontiguousarray(_power_to_db(mean.astype(np.float32)).T), hz / step_hz).T
         )
-    floor = max(*(float(level.max()) for level in levels), _QUIETEST_TOP_DB) - settings.dynamic_range_db
+    top_db = _top_db(settings, *levels)
+    floor = top_db - settings.dynamic_range_db
     excess = np.maximum(levels[0], floor) - np.maximum(levels[1], floor)
     rate = min(one.rate, other.rate)
-    return _to_pixels(
-        128.5 + excess * (127 / DIFFERENCE_DB), hz[1], size, settings.ceiling_hz, rate, blank=128
-    )
+    shades = 128.5 + excess * (127 / DIFFERENCE_DB)
+    return Picture(_to_pixels(shades, hz[1], size, settings.ceiling_hz, rate, blank=128), top_db)
 
 
 def _tilted_power(

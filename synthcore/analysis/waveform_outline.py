@@ -1,12 +1,12 @@
 """A waveform reduced to what a screen can show."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from synthcore.model.sound import MAX_SAMPLE, Sound
-from synthcore.model.track import Floats
+from synthcore.model.sound import MAX_SAMPLE, Samples, Sound
+from synthcore.model.track import Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,12 @@ class Outline:
 
     times: Floats
     values: Floats
-    is_every_sample: bool
+    edges: Indices
+    """The number of the first sample of each column, or of each point, and then that after the last."""
+
+    @property
+    def is_every_sample(self) -> bool:
+        return len(self.values) < len(self.edges)
 
     @property
     def clipped_times(self) -> Floats:
@@ -27,10 +32,31 @@ def outline(sound: Sound, start: float, end: float, columns: int) -> Outline:
     first = min(max(0, math.floor(start * sound.rate)), len(sound.samples) - 1)
     samples = sound.samples[first : math.ceil(end * sound.rate) + 1]
     if len(samples) <= 4 * columns:
-        return Outline((first + np.arange(len(samples))) / sound.rate, samples.astype(np.float64), True)
-    edges = np.arange(columns) * len(samples) // columns
-    values = np.stack([np.minimum.reduceat(samples, edges), np.maximum.reduceat(samples, edges)], axis=1)
+        edges = first + np.arange(len(samples) + 1)
+        return Outline(edges[:-1] / sound.rate, samples.astype(np.float64), edges)
+    edges = first + np.arange(columns + 1) * len(samples) // columns
+    times = (edges[:-1] + len(samples) / columns / 2) / sound.rate
+    return Outline(times.repeat(2), _extremes(sound.samples, edges), edges)
+
+
+def with_samples(line: Outline, sound: Sound, numbers: range) -> Outline:
+    """Return the outline with those of its columns renewed that lie wholly within these samples of a sound."""
+    first, stop = line.edges.searchsorted([numbers.start, numbers.stop + 1]).tolist()
+    first += first % 2 * (not line.is_every_sample)
+    if len(edges := line.edges[first:stop]) < 2:
+        return line
+    values = line.values.copy()
+    if line.is_every_sample:
+        values[first : stop - 1] = sound.samples[edges[:-1]]
+    else:
+        values[2 * first : 2 * stop - 2] = _extremes(sound.samples, edges)
+    return replace(line, values=values)
+
+
+def _extremes(samples: Samples, edges: Indices) -> Floats:
+    """Return the lowest and the highest sample from each edge to the next."""
+    part, firsts = samples[edges[0] : edges[-1]], edges[:-1] - edges[0]
+    values = np.stack([np.minimum.reduceat(part, firsts), np.maximum.reduceat(part, firsts)], axis=1)
     # Going down in one column and up in the next halves the length of the line.
     values[1::2] = values[1::2, ::-1]
-    times = (first + edges + len(samples) / columns / 2) / sound.rate
-    return Outline(times.repeat(2), values.ravel().astype(np.float64), False)
+    return values.ravel().astype(np.float64)

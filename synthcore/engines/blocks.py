@@ -170,15 +170,15 @@ class _ScratchBuffers(threading.local):
 _SCRATCH = _ScratchBuffers()
 
 
-def chunks(timing: Timing, rate: int, sample_count: int, size: int) -> Iterator[Blocks]:
-    """Yield the blocks of each chunk of a sound in turn. A chunk has at most `size` samples."""
-    start = 0
-    while start < sample_count:
+def chunks(timing: Timing, rate: int, samples: range, size: int) -> Iterator[Blocks]:
+    """Yield the blocks of each chunk of these samples in turn. A chunk has at most `size` samples."""
+    start = samples.start
+    while start < samples.stop:
         # Where points crowd, nearly every sample is a block of its own, so the chunk shrinks to fit memory.
         length = size
         while length > 4 * BLOCK_SIZE and len(timing.corners(start / rate, (start + length) / rate)) > 1024:
             length //= 2
-        stop = min(start + length, sample_count)
+        stop = min(start + length, samples.stop)
         yield Blocks(timing, rate, start, stop)
         start = stop
 

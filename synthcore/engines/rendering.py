@@ -22,6 +22,9 @@ from synthcore.model.sound import Samples, Sound
 
 PARTS = ("voiced", "noise")
 
+_RUN_IN, _RUN_IN_PERIODS = 0.025, 1.5
+"""A draft starts early by these seconds, or by these periods if they are longer."""
+
 
 def render(
     sketch: Sketch, *, seed: int | None = None, rate: int | None = None, part: str | None = None
@@ -41,20 +44,41 @@ def render_in_steps(sketch: Sketch, part: str | None, between: Callable[[], None
     """Render at the sketch's rate, and call `between` after each chunk. It may raise to abandon the sound."""
     if part is not None and part not in PARTS:
         raise SynthError(f"the part must be {' or '.join(PARTS)}, not {quoted(part)}")
+    return Sound(_samples(sketch, part, range(sketch.sample_count), between), sketch.rate)
+
+
+def draft_samples(sketch: Sketch, part: str | None, wanted: range, between: Callable[[], None]) -> Samples:
+    """Return some samples of the sound, at about the cost of these alone. They are for pictures only.
+
+    The pitch periods lie where they do in the whole sound. But filters have only a short time to settle, and
+    a noise whose phases add up from the start is another token of the same noise.
+    """
+    periods = _RUN_IN_PERIODS / sketch.tracks["F0"].at(wanted.start / sketch.rate)
+    lead = min(wanted.start, round(max(_RUN_IN, periods) * sketch.rate))
+    stop = min(wanted.stop + round(_RUN_IN * sketch.rate) * sketch.plays_recording, sketch.sample_count)
+    return _samples(sketch, part, range(wanted.start - lead, stop), between)[lead:][: len(wanted)]
+
+
+def _samples(sketch: Sketch, part: str | None, wanted: range, between: Callable[[], None]) -> Samples:
     if sketch.plays_recording:
-        return changed_recording(sketch, part, between)
-    samples = np.empty(sketch.sample_count, dtype=np.float32)
+        return changed_recording(sketch, part, wanted, between)
+    samples = np.empty(len(wanted), dtype=np.float32)
     done = 0
-    for block in synthesise(sketch, voiced=part != "noise", noise=part != "voiced"):
+    for block in synthesise(sketch, voiced=part != "noise", noise=part != "voiced", wanted=wanted):
         np.add(block, 0, out=samples[done : done + len(block)])  # Adding 0 turns -0.0 into 0.0.
         done += len(block)
         between()
-    return Sound(samples, sketch.rate)
+    return samples
 
 
-def synthesise(sketch: Sketch, *, voiced: bool, noise: bool) -> Iterator[Samples]:
-    """Yield the samples of y(t) = yv(t) + yn(t), one chunk at a time."""
-    sketch = with_drawn_amplitudes(sketch)
+def synthesise(
+    sketch: Sketch, *, voiced: bool, noise: bool, wanted: range | None = None
+) -> Iterator[Samples]:
+    """Yield the samples of y(t) = yv(t) + yn(t), one chunk at a time: the `wanted` ones, or else all."""
+    whole = range(sketch.sample_count)
+    wanted = whole if wanted is None else wanted
+    span = wanted.start / sketch.rate, wanted.stop / sketch.rate + _RUN_IN
+    sketch = with_drawn_amplitudes(sketch, span=None if wanted == whole else span)
     voice, timing = voice_module(sketch.voice), timing_of(sketch)
     components: list[Component | None] = [
         voice.component(sketch) if voiced and sketch.tracks["Av"].highest > 0 else None,
@@ -64,7 +88,7 @@ def synthesise(sketch: Sketch, *, voiced: bool, noise: bool) -> Iterator[Samples
     glottis = Glottis(voice.PULSE, required_tracks(sketch.voice, sketch.noise), timing)
     sounding = [component for component in components if component] or [_silence]
     size = CHUNK_SIZE if has_resonators(sketch.voice, sketch.noise) else OSCILLATOR_CHUNK_SIZE
-    for blocks in chunks(timing, sketch.rate, sketch.sample_count, size):
+    for blocks in chunks(timing, sketch.rate, wanted, size):
         chunk = Chunk(sketch, blocks, glottis)
         signal = sounding[0](chunk)
         for component in sounding[1:]:

@@ -12,6 +12,8 @@ from synthcore.model.errors import SynthError
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+Span = tuple[float, float]
+"""A start and an end in seconds."""
 
 TICKS_PER_SECOND = 1e9
 
@@ -94,6 +96,12 @@ class Track:
     def between(self, start: float, end: float) -> slice:
         """Return the slice of the points from `start` to `end`, both included."""
         return slice(int(self._times.searchsorted(start)), int(self._times.searchsorted(end, "right")))
+
+    def around(self, start: float, end: float) -> "Track":
+        """Return the track with only the points that shape it from `start` to `end`."""
+        inside = self.between(start, end)
+        kept = slice(max(0, inside.start - 1), inside.stop + 1)
+        return Track(self._times[kept], self._values[kept])
 
     def segments(self, span: Floats) -> Floats:
         """Return the straight pieces that reach from the first time of `span` to the second.

@@ -31,7 +31,7 @@ _UPDATES_PER_SECOND = 1250
 """The coefficients are renewed this often. Klatt's program renews them 200 times a second."""
 _UPDATES_PER_GAIN = 4
 _RUN_IN = 0.04
-"""The cascade starts this many seconds early, so that a sound at time 0 need not build up."""
+"""The cascade starts this many seconds early, so that its first sound need not build up."""
 _NOISE_RUN_IN = 1 << 13
 """More samples than any run-in has, since the random numbers start at 0."""
 ASPIRATION_PEAK, BREATH_PEAK = 607.0, 802.0
@@ -66,12 +66,14 @@ Stretches = dict[tuple[int, int], Stretch]
 class Branch:
     """What the three branches share: the tract, its gain, and the conversion to the sketch's rate."""
 
-    def __init__(self, sketch: Sketch, glottis: Glottis) -> None:
+    def __init__(self, sketch: Sketch, glottis: Glottis, start: int) -> None:
+        """`start` is the first sample that will be asked for."""
         ratio = nearest_ratio(cascade_rate(sketch), sketch.rate)
         self._sketch, self._timing, self._rate = sketch, glottis.timing, float(ratio * sketch.rate)
         self._step = round(self._rate / _UPDATES_PER_SECOND)
         self._gain_step = self._step * _UPDATES_PER_GAIN
         self._next = -self._gain_step * int(np.ceil(_RUN_IN * self._rate / self._gain_step))
+        self._next += self._gain_step * (int(start * ratio) // self._gain_step)
         self._source, self._tract = (
             GlottalSource(sketch.klatt_source, glottis, self._rate),
             Tract(sketch, self._rate),

@@ -44,7 +44,7 @@ def filter_frames(signal: Samples, matrix: Samples, step: int) -> Samples:
 
 
 class RateConverter:
-    """Converts a signal that starts before time 0, with sample number `first` of the inner rate."""
+    """Converts a signal that starts before the first output, with sample number `first` of the inner rate."""
 
     def __init__(self, ratio: Fraction, first: int) -> None:
         self._ratio, self._first = ratio, first

@@ -20,7 +20,7 @@ from synthcore.model.engines import VOICES
 from synthcore.model.parameters import BANDWIDTHS, FORMANTS, NOISE_AMPLITUDES, PARAMETERS
 from synthcore.model.sketch import Sketch, default_track
 from synthcore.model.thinning import edges_of_silence, needed_points
-from synthcore.model.track import Floats, Track, join_points
+from synthcore.model.track import Floats, Span, Track, join_points
 
 _STEP = 0.005
 """Where a frequency moves, the factors are worked out at this step in seconds, and at every breakpoint."""
@@ -44,33 +44,37 @@ def has_implied_amplitudes(sketch: Sketch) -> bool:
     return VOICES[sketch.voice].is_cascade or has_natural_amplitudes(sketch) or has_narrow_skirts(sketch)
 
 
-def resulting_amplitudes(sketch: Sketch) -> dict[str, Track]:
-    """Return `aF0` to `aF5` as the voice sounds them."""
+def resulting_amplitudes(sketch: Sketch, span: Span | None = None) -> dict[str, Track]:
+    """Return `aF0` to `aF5` as the voice sounds them. With a `span`, they are right only within it."""
     drawn = {name: sketch.tracks[name] for name in AMPLITUDES}
     if not has_natural_amplitudes(sketch):
         return drawn
-    return {name: _product(drawn[name], factor) for name, factor in natural_factors(sketch).items()}
+    return {name: _product(drawn[name], factor) for name, factor in natural_factors(sketch, span).items()}
 
 
-def natural_factors(sketch: Sketch) -> dict[str, Track]:
+def natural_factors(sketch: Sketch, span: Span | None = None) -> dict[str, Track]:
     """Return the factor by which natural amplitudes would multiply each of `aF0` to `aF5`."""
     is_read = VOICES[sketch.voice].tracks.__contains__
     tracks = tuple(
         (name, sketch.tracks[name]) for name in ("F0", "Vr", "Vs", *FORMANTS, *filter(is_read, BANDWIDTHS))
     )
-    factors = _factors(tracks, sketch.voice, STANDARD_RATE * tract_scale(sketch), has_narrow_skirts(sketch))
+    if span:
+        tracks = tuple((name, track.around(*span)) for name, track in tracks)
+    factors = _factors(
+        tracks, sketch.voice, STANDARD_RATE * tract_scale(sketch), has_narrow_skirts(sketch), span
+    )
     return dict(zip(AMPLITUDES, factors, strict=True))
 
 
-def with_drawn_amplitudes(sketch: Sketch, *, few_points: bool = False) -> Sketch:
+def with_drawn_amplitudes(sketch: Sketch, *, few_points: bool = False, span: Span | None = None) -> Sketch:
     """Turn natural amplitudes off, and keep the sound by writing the resulting values into the `aF` tracks.
 
     If there is noise, it gets amplitudes of its own. The sinusoid voice also gets the Vr and Vs of its
-    skirts. `few_points` thins the tracks for editing.
+    skirts. `few_points` thins the tracks for editing. With a `span`, only the sound within it is kept.
     """
     drawn = with_skirts_drawn(sketch)
     if has_natural_amplitudes(sketch):
-        tracks = resulting_amplitudes(sketch)
+        tracks = resulting_amplitudes(sketch, span)
         tracks = {name: _thin(track) for name, track in tracks.items()} if few_points else tracks
         drawn = _sparing_the_noise(drawn).with_tracks(**tracks)
     skirts = "automatic" if drawn.skirts == "wide" else drawn.skirts
@@ -103,9 +107,11 @@ def _sparing_the_noise(sketch: Sketch) -> Sketch:
 
 @lru_cache(maxsize=4)  # The window asks once to paint and once to render.
 def _factors(
-    tracks: tuple[tuple[str, Track], ...], voice: str, cascade_rate: float, is_narrow: bool
+    tracks: tuple[tuple[str, Track], ...], voice: str, cascade_rate: float, is_narrow: bool, span: Span | None
 ) -> tuple[Track, ...]:
     times = _update_times([track for _, track in tracks])
+    if span:
+        times = times[max(0, times.searchsorted(span[0]) - 1) : times.searchsorted(span[1], "right") + 1]
     drawn, values = dict(tracks), np.empty((len(_INPUTS), len(times)), dtype=np.float32)
     for name, row in zip(_INPUTS, values, strict=True):
         if name not in drawn or drawn[name].lowest == drawn[name].highest:

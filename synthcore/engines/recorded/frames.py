@@ -37,12 +37,16 @@ def excerpt(samples: Samples, first: int, length: int) -> Samples:
 
 @dataclass(frozen=True)
 class Frames:
-    """Hann windows that overlap by half, and so add up to the sound. Frame n is centred on sample n·hop."""
+    """Hann windows that overlap by half, and so add up to the sound. Frame n is centred on sample n·hop.
+
+    The samples may be an excerpt of the sound, which starts at its sample `first`.
+    """
 
     rate: int
     sample_count: int
     between: Callable[[], None]
     """This is called after each batch, and may raise to abandon the sound."""
+    first: int = 0
 
     @property
     def hop(self) -> int:
@@ -50,7 +54,8 @@ class Frames:
 
     @cached_property
     def times(self) -> Floats:
-        return np.arange(self.sample_count // self.hop + 2, dtype=np.float64) * (self.hop / self.rate)
+        steps = np.arange(self.sample_count // self.hop + 2, dtype=np.float64)
+        return steps * (self.hop / self.rate) + self.first / self.rate
 
     @cached_property
     def length(self) -> int:

@@ -15,9 +15,11 @@ from synthcore.engines.recorded.pieces import Piece, fill, pieces_of
 from synthcore.engines.recorded.pulses import F0_RANGE_HZ, pulses_in, voiced_stretches
 from synthcore.model.edits.measurement import differs, held_link, measured_tracks
 from synthcore.model.sketch import Sketch
-from synthcore.model.track import Floats
+from synthcore.model.track import Floats, Span
 
 _F0_STEP = 0.001
+_REACH = 1 / F0_RANGE_HZ[0]
+"""The grains of a voiced stretch reach at most this many seconds beyond it."""
 _JITTER = 0.04
 """Where F0 is edited, a period keeps its distance from the measured F0 if that is well below this fraction,
 and loses it if it is well above. So jitter stays, while creak gets the drawn pitch."""
@@ -27,8 +29,8 @@ _LOYALTY = 0.6
 """The next pulse of the recording is used while it is this few periods from the right one."""
 
 
-def plan_grains(sketch: Sketch, between: Callable[[], None]) -> list[Grain]:
-    """Return the grains of the whole sound, at rising positions. `between` is called now and then."""
+def plan_grains(sketch: Sketch, span: Span, between: Callable[[], None]) -> list[Grain]:
+    """Return the grains at rising positions. They are right in `span`. `between` is called now and then."""
     link, held = held_link(sketch)
     rate = held.sound.rate
     pieces = pieces_of(link.time_map, sketch.duration, held.start, rate)
@@ -37,7 +39,7 @@ def plan_grains(sketch: Sketch, between: Callable[[], None]) -> list[Grain]:
     )
     grains: list[Grain] = []
     free_from = 0.0
-    for pulses in _edited_stretches(sketch, pieces):
+    for pulses in _edited_stretches(sketch, pieces, span):
         free_until = pulses[0].position - pulses[0].before
         while grains and grains[-1].position > (free_until + pulses[0].position) / 2:
             grains.pop()  # A deletion has joined two voiced stretches.
@@ -53,14 +55,14 @@ def plan_grains(sketch: Sketch, between: Callable[[], None]) -> list[Grain]:
     return [Grain(first, first + grains[0].lead), *grains, Grain(last, last + grains[-1].lead)]
 
 
-def _edited_stretches(sketch: Sketch, pieces: list[Piece]) -> Iterator[list[Grain]]:
-    """Yield the new pulses of each voiced stretch whose time or pitch is edited."""
+def _edited_stretches(sketch: Sketch, pieces: list[Piece], span: Span) -> Iterator[list[Grain]]:
+    """Yield the new pulses of each voiced stretch near `span` whose time or pitch is edited."""
     link, held = held_link(sketch)
     rate, measured_f0 = held.sound.rate, measured_tracks(sketch)["F0"]
     stretches = voiced_stretches(held)
     spans = link.time_map.sketch_times(stretches).clip(0, sketch.duration)
     for stretch, (start, end) in zip(stretches.tolist(), spans.tolist(), strict=True):
-        if end <= start:
+        if end <= start or end < span[0] - _REACH or start > span[1] + _REACH:
             continue
         times = np.linspace(start, end, int((end - start) / _F0_STEP) + 2)
         drawn, measured = sketch.tracks["F0"].at(times), measured_f0.at(times)

@@ -25,7 +25,9 @@ _CHUNK_STEPS = 2000
 
 def change_levels(sketch: Sketch, samples: Samples, frames: Frames, part: str | None) -> Samples:
     """Return the samples at the drawn levels. `part` keeps only the "voiced" or the "noise" component."""
-    times = np.arange(np.ceil(sketch.duration / _GAIN_STEP) + 1) * _GAIN_STEP
+    origin = frames.first / frames.rate
+    duration = min(sketch.duration - origin, (frames.sample_count + 1) / frames.rate)
+    times = np.arange(np.ceil(duration / _GAIN_STEP) + 1) * _GAIN_STEP + origin
     voice, noise = _gains(sketch, times, part)
     changed = (voice != 1) | (noise != 1)
     if not changed.any():
@@ -37,7 +39,7 @@ def change_levels(sketch: Sketch, samples: Samples, frames: Frames, part: str | 
         for first in range(start - 1, stop, _CHUNK_STEPS):
             ends = np.array([first, min(first + _CHUNK_STEPS, stop)]) * _GAIN_STEP * frames.rate
             here = slice(*ends.round().clip(0, len(samples)).astype(int))
-            at = np.arange(here.start, here.stop) / frames.rate
+            at = np.arange(here.start, here.stop) / frames.rate + origin
             gain, extra = np.interp(at, times, voice), np.interp(at, times, noise - voice)
             result[here] = gain * samples[here] + extra * hiss[here]
     return result

@@ -41,7 +41,7 @@ class _InBlocks:
         self._branch: Branch | None = None
 
     def __call__(self, chunk: Chunk) -> Samples:
-        self._branch = self._branch or self._kind(chunk.sketch, chunk.glottis)
+        self._branch = self._branch or self._kind(chunk.sketch, chunk.glottis, chunk.blocks.start)
         return chunk.blocks.lay_out(
             self._branch.samples(chunk.blocks.start, chunk.blocks.stop, chunk.stretches)
         )
