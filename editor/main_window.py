@@ -1,6 +1,7 @@
 """The main window. It only wires its parts together."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -121,6 +122,7 @@ class MainWindow(QMainWindow):
         for signal in (
             workspace.document.changed,
             workspace.document.selection_changed,
+            workspace.document.committed,
             workspace.controls.changed,
             workspace.overlay.changed,
             workspace.timeline.cursor_or_selection_changed,
@@ -128,8 +130,11 @@ class MainWindow(QMainWindow):
             self.stack.lane_opened,
         ):
             signal.connect(self._render)
+        self.transport.changed.connect(lambda: self._render() if self.transport.is_waiting else None)
         for view in (self.stack, self.side_panel.spectrum, self.status):
             self.renderer.done.connect(view.show_rendered)
+        for view in (self.stack, self.side_panel.spectrum):
+            self.renderer.drafted.connect(view.show_rendered)
         self.renderer.recording_failed.connect(self.overlay_loader.drop_recording)
         workspace.document.file_changed.connect(self._show_title)
         self.stack.enlarged_changed.connect(self.menus.actions["enlarge_lane"].setChecked)
@@ -157,7 +162,12 @@ class MainWindow(QMainWindow):
         self.menus.run(lambda context: command(context, argument))
 
     def _render(self) -> None:
-        self.renderer.request(self.stack.render_request())
+        request = replace(
+            self.stack.render_request(),
+            shows_slices=self.side_panel.spectrum.isVisible(),
+            may_draft=self.workspace.document.is_previewing and not self.transport.is_waiting,
+        )
+        self.renderer.request(request)
 
     def _type_value(self, typed: str) -> None:
         self.menus.run(partial(point_commands.type_value, typed=typed))

@@ -38,6 +38,11 @@ class Transport(QObject):
     def is_playing(self) -> bool:
         return bool(self._playing or self._pending_span)
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether something is to be played as soon as the exact sound is there."""
+        return self._pending_span is not None
+
     def play(self) -> None:
         """Play the selection, else from the cursor, else the view."""
         timeline = self._workspace.timeline

@@ -64,7 +64,7 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         self.is_figure = False
         """Whether the lane is painted for an exported figure, and not for the screen."""
         self.hairline = 1.0
-        """The width of the axis and the waveform, which counts in the pixels of whatever they are painted on."""
+        """The width of the axis and the waveform, in the pixels of whatever they are painted on."""
         self._playhead_x: int | None = None
         self._painted_markers: object = None
         self._scroller = Scroller(self.timeline, self.zoom_range)
@@ -102,7 +102,7 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
     def redraw(self) -> None:
         self.viewport().update()
 
-    def redraw_span(self, span: Span | None, margin_px: int = 2) -> None:
+    def redraw_span(self, span: Span | None, margin_px: int = 3) -> None:
         """Repaint only the strip between two times, or everything for None."""
         if span is None:
             return self.redraw()

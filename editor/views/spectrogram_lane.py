@@ -86,7 +86,7 @@ class SpectrogramLane(TrackLane):
 
     def show_rendered(self, rendered: RenderResult) -> None:
         self.picture.show(rendered)
-        self.redraw()
+        self.redraw_span(rendered.redrawn_span)
 
     def paint_content(self, painter: QPainter, coords: CoordinateMap) -> None:
         super().paint_content(painter, coords)

@@ -19,6 +19,8 @@ class SpectrogramPicture:
         self._is_upper = is_upper
         self.rendered: RenderResult | None = None
         self._image = QImage()
+        self._shown: tuple[object, object] | None = None
+        """The pixels and colours of the image."""
         self._greys: list[int] = []
         self._diverging: list[int] = []
 
@@ -39,9 +41,12 @@ class SpectrogramPicture:
             pixels = rendered.recorded.picture.pixels
         colours = self._diverging if kind == "difference" and rendered.recorded else self._greys
         earlier, self.rendered = self.rendered, rendered
+        shown, self._shown = self._shown, (pixels, colours)
+        if shown and shown[0] is pixels and shown[1] is colours:
+            return
         if earlier in (None, rendered) or (columns := rendered.redrawn) is None:
             self._image = spectrogram_image(pixels, colours)
-        elif columns and not self._is_upper:
+        else:
             strip = spectrogram_image(pixels[:, columns.start : columns.stop], colours)
             with QPainter(self._image) as painter:
                 painter.drawImage(columns.start, 0, strip)

@@ -18,7 +18,6 @@ _RANGE_LIMITS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 _MIN_PERIOD_SPACING_PX, _MIN_SAMPLE_SPACING_PX = 14, 6
 """How far apart periods and samples must be before each is marked."""
 _MAX_SMOOTHED_POINTS = 500
-_DRAFT_MARGIN_PX = 4
 
 
 class WaveformLane(Lane):
@@ -59,11 +58,7 @@ class WaveformLane(Lane):
         view, self._view = self._view, rendered.request.view
         if before is None or view != self._view or self._peak > max(before, self.high) or before > 1:
             self.fit_range()
-        self.redraw_span(rendered.redrawn_span, _DRAFT_MARGIN_PX + self._window_px(rendered))
-
-    def _window_px(self, rendered: RenderResult) -> int:
-        """Return the width of the spectrogram's window, by which a draft's samples reach past its columns."""
-        return int(min(rendered.request.settings.window / self.coords.seconds_per_pixel, self.width()))
+        self.redraw_span(rendered.redrawn_span)
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         super().drawBackground(painter, rect)

@@ -18,8 +18,8 @@ from editor.workers.spectral_slices import slices_at
 from synthcore.analysis.spectrum import Picture
 from synthcore.analysis.waveform_outline import with_samples
 from synthcore.model.changed_span import changed_span
+from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Samples, Sound
-from synthcore.model.track import Span
 
 _MAX_FRACTION = 0.8
 """If more of the sketch than this would be made again, the exact sound costs hardly more."""
@@ -41,7 +41,7 @@ class Drafter:
     ) -> RenderResult | None:
         """Return the last result brought up to date, or None if only an exact result can be so."""
         sketch, recorded = request.sketch, last.recorded
-        if not _shows_alike(request, last.request) or sketch.recording != last.request.sketch.recording:
+        if not request.shows_like(last.request):
             return None
         columns = _changed_columns(request, last.request)
         start, end = span_of_columns(request, columns)
@@ -51,15 +51,14 @@ class Drafter:
             self._samples = np.zeros(sketch.sample_count, dtype=np.float32)
         sound = Sound(self._samples, sketch.rate)
 
-        def fill(span: Span, reach: float) -> range:
-            first, stop = (round(time * sketch.rate) for time in (span[0] - reach, span[1] + reach))
-            numbers = range(max(0, first), min(stop, sketch.sample_count))
+        def fill(start: float, end: float, reach: float) -> None:
+            numbers = _samples_between(start - reach, end + reach, sketch)
             self._samples[numbers.start : numbers.stop] = synthesise(numbers)
-            return numbers
 
         line, picture, slices = last.outline, last.picture, last.slices
         if columns:
-            line = with_samples(line, sound, fill((start, end), request.settings.window))
+            fill(start, end, request.settings.window)
+            line = with_samples(line, sound, _samples_between(start, end, sketch))
         if columns and not (recorded and request.spectrogram_mode == "recording"):
             settings = replace(request.settings, top_db=picture.top_db)
             strip = replace(
@@ -68,7 +67,7 @@ class Drafter:
             picture = Picture(picture.pixels.copy(), picture.top_db)
             picture.pixels[:, columns.start : columns.stop] = picture_of(strip, sound, recorded).pixels
         if request.shows_slices:
-            fill((request.slice_time,) * 2, _SLICE_REACH)
+            fill(request.slice_time, request.slice_time, _SLICE_REACH)
             recording = recorded.sound if recorded else None
             slices = slices_at(request.slice_time, sketch, sound, recording, request.settings)
         return replace(
@@ -83,10 +82,8 @@ class Drafter:
         )
 
 
-def _shows_alike(request: RenderRequest, other: RenderRequest) -> bool:
-    names = "muted", "view", "size", "settings", "recording", "spectrogram_mode", "partner"
-    is_as_long = (request.sketch.duration, request.sketch.rate) == (other.sketch.duration, other.sketch.rate)
-    return is_as_long and all(getattr(request, name) == getattr(other, name) for name in names)
+def _samples_between(start: float, end: float, sketch: Sketch) -> range:
+    return range(max(0, round(start * sketch.rate)), min(round(end * sketch.rate), sketch.sample_count))
 
 
 def _changed_columns(request: RenderRequest, earlier: RenderRequest) -> range:

@@ -1,7 +1,8 @@
 """What the renderer is asked for, and the pictures that it makes of a sound."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,10 @@ _MISMATCH_CONTEXT = 2.0
 """The seconds on either side of the view that are included when the mismatch is computed."""
 _MAX_VIEW_WITH_PERIOD_MARKS = 1.0
 """Period marks are only worth computing in views shorter than this many seconds."""
+_SHAPING_THE_PICTURES = attrgetter(
+    "muted", "view", "size", "settings", "recording", "spectrogram_mode",
+    "sketch.duration", "sketch.rate", "sketch.recording",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +59,10 @@ class RenderRequest:
     @property
     def shows_periods(self) -> bool:
         return self.view[1] - self.view[0] < _MAX_VIEW_WITH_PERIOD_MARKS
+
+    def shows_like(self, other: "RenderRequest") -> bool:
+        """Return whether the pictures of another request fit this one, wherever their sounds agree."""
+        return _SHAPING_THE_PICTURES(self) == _SHAPING_THE_PICTURES(other)
 
     def sounds_like(self, sketch: Sketch, muted: frozenset[str]) -> bool:
         """Return whether this request gives the same sound as that sketch with those tracks muted."""
@@ -112,10 +121,17 @@ def span_of_columns(request: RenderRequest, columns: range) -> Span:
     return start + columns.start * step, start + columns.stop * step
 
 
-def build_result(request: RenderRequest, sound: Sound, earlier: RecordingView | None = None) -> RenderResult:
-    """Compute what is displayed of a rendered sound. `earlier` is reused where it still applies."""
+def build_result(request: RenderRequest, sound: Sound, earlier: RenderResult | None = None) -> RenderResult:
+    """Compute what is displayed of a rendered sound. An `earlier` exact result is reused where it can be."""
     (start, end), settings = request.view, request.settings
-    recorded = _recording_view(request, earlier)
+    recorded = _recording_view(request, earlier.recorded if earlier else None)
+    slices = slices_at(
+        request.slice_time, request.sketch, sound, recorded.sound if recorded else None, settings
+    )
+    if earlier and earlier.sound is sound and request.shows_like(earlier.request):
+        return replace(
+            earlier, request=request, slices=slices, amplitudes=shown_amplitudes(request), partner=None
+        )
     if recorded and request.spectrogram_mode == "recording":
         picture = recorded.picture
     else:
@@ -125,7 +141,7 @@ def build_result(request: RenderRequest, sound: Sound, earlier: RecordingView | 
         sound,
         outline(sound, start, end, request.size[0]),
         picture,
-        slices_at(request.slice_time, request.sketch, sound, recorded.sound if recorded else None, settings),
+        slices,
         period_marks(request),
         recorded,
         _mismatch(recorded.sound, sound, start, end) if recorded else None,

@@ -99,7 +99,7 @@ class Renderer(QObject):
                         continue
                 sound = known.sound if known else self._synthesise(request, is_at_rest)
                 partner = self._partner(request.partner, last) if request.partner else None
-                result = build_result(request, sound, last.recorded if last else None)
+                result = build_result(request, sound, exact)
                 exact = last = replace(result, partner=partner)
                 self._finished.emit(exact)
             except _Superseded:

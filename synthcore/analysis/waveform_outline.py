@@ -40,7 +40,7 @@ def outline(sound: Sound, start: float, end: float, columns: int) -> Outline:
 
 
 def with_samples(line: Outline, sound: Sound, numbers: range) -> Outline:
-    """Return the outline with those of its columns renewed that lie wholly within these samples of a sound."""
+    """Return the outline with new values in the columns that lie wholly within these samples of a sound."""
     first, stop = line.edges.searchsorted([numbers.start, numbers.stop + 1]).tolist()
     first += first % 2 * (not line.is_every_sample)
     if len(edges := line.edges[first:stop]) < 2:

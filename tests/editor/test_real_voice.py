@@ -358,7 +358,7 @@ def test_mutes_settings_and_time_edits_act_on_the_real_voice(ui, real):
 
 def shows_the_recording(ui):
     rendered = ui.settle()
-    return np.array_equal(rendered.image, rendered.recorded.image)
+    return np.array_equal(rendered.image, rendered.recorded.picture.pixels)
 
 
 def test_the_spectrogram_shows_an_edit_and_a_correction_is_made_over_the_recording(ui, real):

@@ -92,7 +92,7 @@ def test_a_dragged_marker_takes_the_recording_along_and_a_dragged_formant_leaves
     assert dots["F0"].times[0] == pytest.approx(onset, abs=0.025)
     f2 = ui.sketch.tracks["F2"]
     ui.document.preview(ui.sketch.with_tracks(F2=Track(f2.times, 0.9 * f2.values)))
-    assert ui.settle().recorded.image is shown.image
+    assert ui.settle().recorded.picture is shown.picture
     assert ui.workspace.dots is dots
 
 

@@ -45,7 +45,7 @@ def changed_recording(
 def _in_excerpt(grains: list[Grain], frames: Frames) -> list[Grain]:
     """Return the grains that sound in the frames' excerpt, with positions from its start."""
     first, last = (
-        bisect(grains, position, key=lambda grain: grain.position)
+        bisect(grains, float(position), key=lambda grain: grain.position)
         for position in (frames.first, frames.first + frames.sample_count)
     )
     return [grain._replace(position=grain.position - frames.first) for grain in grains[first - 1 : last + 1]]

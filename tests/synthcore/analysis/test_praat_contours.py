@@ -88,7 +88,7 @@ def test_boundaries_become_markers_once():
 def test_the_difference_is_zero_for_one_sound_and_signed_in_db():
     sound = render(steady())
     for other, expected in ((render(steady(), rate=16000), 128), (amplify(sound, -12), 128 + 127 / 2)):
-        picture = difference_spectrogram(sound, other, 0.1, 0.4, (100, 100), SpectrogramSettings())
+        picture = difference_spectrogram(sound, other, 0.1, 0.4, (100, 100), SpectrogramSettings()).pixels
         assert picture[30] == pytest.approx(expected, abs=1.5)
 
 
