@@ -1,6 +1,7 @@
 """Drafts of the pictures during a drag, in which only the stretch that has changed is made again."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -25,6 +26,8 @@ _MAX_FRACTION = 0.8
 """If more of the sketch than this would be made again, the exact sound costs hardly more."""
 _SLICE_REACH = 0.1
 """A spectral slice reads up to this many seconds on either side of its time."""
+_SLICE_INTERVAL = 0.06
+"""Its panel is painted no more often than once in this many seconds."""
 _TIMING_TRACKS = ("F0", "Av", "Jit", "Flut")
 """An edit of these can move the pitch periods that follow it."""
 
@@ -35,6 +38,7 @@ class Drafter:
     def __init__(self) -> None:
         self._samples: Samples = np.zeros(0, dtype=np.float32)
         """As long as the sketch, but right only where the present draft has filled it."""
+        self._slices_due = 0.0
 
     def draft(
         self, request: RenderRequest, last: RenderResult, synthesise: Callable[[range], Samples]
@@ -66,7 +70,8 @@ class Drafter:
             )
             picture = Picture(picture.pixels.copy(), picture.top_db)
             picture.pixels[:, columns.start : columns.stop] = picture_of(strip, sound, recorded).pixels
-        if request.shows_slices:
+        if request.shows_slices and time.monotonic() >= self._slices_due:
+            self._slices_due = time.monotonic() + _SLICE_INTERVAL
             fill(request.slice_time, request.slice_time, _SLICE_REACH)
             recording = recorded.sound if recorded else None
             slices = slices_at(request.slice_time, sketch, sound, recording, request.settings)
@@ -94,5 +99,5 @@ def _changed_columns(request: RenderRequest, earlier: RenderRequest) -> range:
     (start, end), count, window = request.view, request.size[0], request.settings.window
     if request.shows_periods and any(old.tracks.get(n) != new.tracks.get(n) for n in _TIMING_TRACKS):
         span = span[0], end
-    first, stop = ((time - start) / (end - start) * count for time in (span[0] - window, span[1] + window))
+    first, stop = ((at - start) / (end - start) * count for at in (span[0] - window, span[1] + window))
     return range(max(0, math.floor(first) - 3), min(math.ceil(stop) + 3, count))

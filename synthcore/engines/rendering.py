@@ -77,9 +77,9 @@ def synthesise(
     """Yield the samples of y(t) = yv(t) + yn(t), one chunk at a time: the `wanted` ones, or else all."""
     whole = range(sketch.sample_count)
     wanted = whole if wanted is None else wanted
-    span = wanted.start / sketch.rate, wanted.stop / sketch.rate + _RUN_IN
-    sketch = with_drawn_amplitudes(sketch, span=None if wanted == whole else span)
-    voice, timing = voice_module(sketch.voice), timing_of(sketch)
+    span = None if wanted == whole else (wanted.start / sketch.rate, wanted.stop / sketch.rate + _RUN_IN)
+    sketch = with_drawn_amplitudes(sketch, span=span)
+    voice, timing = voice_module(sketch.voice), timing_of(sketch, span)
     components: list[Component | None] = [
         voice.component(sketch) if voiced and sketch.tracks["Av"].highest > 0 else None,
         voice.breath(sketch) if noise and VOICES[sketch.voice].noise_tracks else None,

@@ -8,7 +8,15 @@ import numpy as np
 
 from synthcore.engines import perturbation
 from synthcore.model.sketch import Sketch
-from synthcore.model.track import TICKS_PER_SECOND, Floats, Indices, Track, round_time, values_and_slopes
+from synthcore.model.track import (
+    TICKS_PER_SECOND,
+    Floats,
+    Indices,
+    Span,
+    Track,
+    round_time,
+    values_and_slopes,
+)
 
 _FEW_TRACKS = 4
 """Up to this many tracks are read faster one by one than together."""
@@ -35,13 +43,14 @@ class Timing(Protocol):
         """Return the fraction of its period that has passed at each time. It is the paper's t / T0."""
 
 
-def timing_of(sketch: Sketch) -> Timing:
-    return PaperTiming(sketch) if sketch.timing == "paper" else ExactTiming(sketch)
+def timing_of(sketch: Sketch, span: Span | None = None) -> Timing:
+    """Return the sketch's timing. With a `span`, it need know no `corners` outside that."""
+    return PaperTiming(sketch) if sketch.timing == "paper" else ExactTiming(sketch, span)
 
 
 def voiced_period_starts(sketch: Sketch, start: float, end: float) -> Floats:
     """Return the starts of the periods from `start` to `end` that have any voicing, in seconds."""
-    timing = timing_of(sketch)
+    timing = timing_of(sketch, (start, end))
     if not len(starts := _within(timing.starts, start, end)):
         return starts
     periods = timing.starts.searchsorted(starts, "right") - 1
@@ -111,7 +120,7 @@ def _edges_by_reciprocal(f0: Track, duration: float) -> Floats:
 class ExactTiming:
     """Every track is read at every sample, and the period clock restarts at each voice onset."""
 
-    def __init__(self, sketch: Sketch) -> None:
+    def __init__(self, sketch: Sketch, span: Span | None = None) -> None:
         self._tracks = dict(perturbation.with_flutter(sketch))
         self._phase = _PhaseAccumulator(self._tracks["F0"])
         onsets = voice_onsets(sketch.tracks["Av"])
@@ -126,7 +135,8 @@ class ExactTiming:
             self._add_jitter(sketch, firsts)
         self.starts[firsts] = onsets
         self.strengths = perturbation.shimmer(self.starts, sketch)
-        self._corners = np.concatenate([self.starts, *(track.times for track in self._tracks.values())])
+        corners = [self.starts, *(track.times for track in self._tracks.values())]
+        self._corners = np.concatenate([_within(times, *span) for times in corners] if span else corners)
         self._corners.sort()
 
     def _add_jitter(self, sketch: Sketch, onsets: Indices) -> None:
