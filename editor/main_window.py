@@ -67,7 +67,7 @@ class MainWindow(QMainWindow):
         self.sources, self.set_preview = SourceWatcher(document), SetPreview(self.workspace, player, self)
         self.endpoint_tabs, self.step_strip = (
             EndpointTabs(document, self.sources),
-            StepStrip(self.set_preview),
+            StepStrip(self.set_preview, lambda: self.stack.gestures.is_active),
         )
         self.set_panel = SetPanel(document, self.side_panel, self.stack)
         self.match_notes = MatchNotes()
@@ -111,6 +111,7 @@ class MainWindow(QMainWindow):
         self.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
         self.resizeDocks([dock], [TABLE_HEIGHT_PX], Qt.Orientation.Vertical)
         dock.hide()
+        dock.visibilityChanged.connect(self.step_strip.make_way_for_table)
         self.resize(QSize(1400, 900).boundedTo(self.screen().availableSize() - QSize(0, 24)))
         if isinstance(geometry := self.workspace.preferences.settings.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)

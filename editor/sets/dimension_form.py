@@ -54,12 +54,11 @@ def dimension_settings(axis: int, design: Design) -> Settings:
             spec = replace(setting.spec, choices=morph_choices.choices(design.sketch, dimension))
             setting = Setting(spec, setting.apply, morph_choices.presets(design.sketch, dimension))
         is_rare = field.name in _RARE_FIELDS or (field.name in _RARE_UNLESS_SET and not field.value)
-        is_replaced = field.name in _EVEN_FIELDS or (
-            field.name == "scale" and not isinstance(dimension, Morph)
+        is_rare |= field.name == "scale" and dimension.covaries and field.value == "hz"
+        is_replaced = bool(dimension.values) and (
+            field.name in _EVEN_FIELDS or (field.name == "scale" and not isinstance(dimension, Morph))
         )
-        settings[field.name] = replace(
-            setting, is_rare=is_rare, is_enabled=not (is_replaced and dimension.values)
-        )
+        settings[field.name] = replace(setting, is_rare=is_rare or is_replaced, is_enabled=not is_replaced)
         if field.name in list_after and dimension.shown_factor:
             settings["values"] = _list_setting(axis, dimension, dimension.shown_factor)
     return settings
@@ -80,7 +79,7 @@ def _list_setting(axis: int, dimension: Dimension, factor: float) -> Setting:
         text
         or f"For uneven steps, type the value of each{f' in {unit}' * bool(unit)}{how}, or paste a column"
     )
-    label = f"Or a list ({unit})" if unit else "Or a list"
+    label = ("List of steps" if text else "Or a list") + f" ({unit})" * bool(unit)
     is_rare = isinstance(dimension, Morph) and (not text or bool(dimension.onset_times))
     return Setting(FieldSpec(label, text, tip=tip, placeholder="even steps"), apply, is_rare=is_rare)
 

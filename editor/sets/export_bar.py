@@ -42,13 +42,15 @@ class ExportBar(QWidget):
         self.try_it = _button("Try It", self.try_requested.emit)
         self.try_it.setIcon(icon("listen"))
         self.try_it.setToolTip("Do the set's listening task yourself, and see where your boundary lies")
-        layout, buttons = QVBoxLayout(self), QHBoxLayout()
+        layout, outcome, buttons = QVBoxLayout(self), QHBoxLayout(), QHBoxLayout()
         layout.setContentsMargins(6, 0, 6, 6)
         layout.setSpacing(4)
-        for widget in (self.progress, self.cancel, self.try_it, self.report, self.export):
+        for widget in (self.progress, self.cancel, self.try_it, self.export):
             buttons.addWidget(widget, int(widget in (self.progress, self.export)))
         layout.addWidget(QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken))
-        layout.addWidget(self.note)
+        outcome.addWidget(self.note, 1)
+        outcome.addWidget(self.report, 0, Qt.AlignmentFlag.AlignBottom)
+        layout.addLayout(outcome)
         layout.addLayout(buttons)
         document.design_changed.connect(self._follow_design)
         document.replaced.connect(self._forget)

@@ -31,7 +31,7 @@ from editor.widgets import ElidedLabel, bold, small_button
 from synthcore.model.errors import SynthError
 from synthcore.stimuli.design import Design
 
-_MIN_WIDTH_IN_A_SET_PX = 320
+_MIN_WIDTH_IN_A_SET_PX = 332
 
 
 def _dimension_box_settings(axis: int, design: Design) -> Settings:
@@ -43,7 +43,7 @@ def _dimension_box_settings(axis: int, design: Design) -> Settings:
 
 
 class DimensionBox(QFrame):
-    """The settings of the dimension at one axis, with buttons that move and remove it."""
+    """The settings of the dimension at one axis, with buttons that fold, move and remove it."""
 
     def __init__(self, document: Document, axis: int) -> None:
         super().__init__(frameShape=QFrame.Shape.StyledPanel)
@@ -52,15 +52,22 @@ class DimensionBox(QFrame):
         self.form = SettingsForm(document, partial(_dimension_box_settings, axis))
         self.up, self.down = small_button(icon("up"), "Move up"), small_button(icon("down"), "Move down")
         self.remove = small_button(icon("cancel"), "Do not vary this")
+        self.fold = small_button(icon("fold"), "Fold these settings away, or show them")
+        self.fold.clicked.connect(lambda: self.set_folded(not self.form.isHidden()))
         layout, head = QVBoxLayout(self), QHBoxLayout()
         layout.setContentsMargins(8, 3, 6, 6)
         layout.setSpacing(3)
         head.setSpacing(0)
+        head.addWidget(self.fold)
         head.addWidget(self.title, 1)
         for button in (self.up, self.down, self.remove):
             head.addWidget(button)
         layout.addLayout(head)
         layout.addWidget(self.form)
+
+    def set_folded(self, folded: bool) -> None:
+        self.form.setHidden(folded)
+        self.fold.setIcon(icon("unfold" if folded else "fold"))
 
     def show_design(self, design: Design) -> None:
         self.title.show_text(design.dimensions[self._axis].form.title)
@@ -158,6 +165,9 @@ class SetPanel(QWidget):
         QTimer.singleShot(0, self, reveal)
 
     def _reveal(self, widget: QWidget) -> None:
+        for box in self.dimensions:
+            if box.isAncestorOf(widget):
+                box.set_folded(False)
         for page in self.tabs.findChildren(QScrollArea):
             if page.isAncestorOf(widget):
                 self.tabs.setCurrentWidget(page)
@@ -185,6 +195,8 @@ class SetPanel(QWidget):
     def _start_afresh(self) -> None:
         for form in self._forms:
             form.drop_typed()
+        for box in self.dimensions:
+            box.set_folded(False)
         if self._document.design:
             self.tabs.setCurrentIndex(0)
 
@@ -234,4 +246,6 @@ class SetPanel(QWidget):
 
     def _move(self, axis: int, place: int | None) -> None:
         axes = [other for other in range(len(self.dimensions)) if other != axis]
+        for box in self.dimensions:  # A box stands for a place, and another dimension is about to take it.
+            box.set_folded(False)
         self.order_requested.emit(axes if place is None else [*axes[:place], axis, *axes[place:]])

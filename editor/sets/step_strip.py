@@ -1,5 +1,7 @@
 """The strip below the lanes: a card for each stimulus of the set, and the set's cautions."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
 from PySide6.QtWidgets import QFrame, QToolButton, QVBoxLayout, QWidget
 
@@ -7,7 +9,7 @@ from editor.icons import icon
 from editor.sets.caution_bar import CautionBar
 from editor.sets.set_preview import SetPreview
 from editor.sets.step_grid import StepGrid
-from editor.views.lane import LEFT_MARGIN_PX
+from editor.views.lane import LEFT_MARGIN_PX, is_in_tall_window
 from editor.widgets import ElidedLabel, claim_keys
 
 _WAITING_MS = 700
@@ -15,10 +17,16 @@ _WAITING_MS = 700
 
 
 class StepStrip(QWidget):
-    """It takes the height that it needs, and is hidden while the document is a single sketch."""
+    """It takes the height that it needs, and is hidden while the document is a single sketch.
 
-    def __init__(self, preview: SetPreview) -> None:
+    While `is_dragging` says so, it keeps its height, since a lane must not move under the mouse.
+    """
+
+    def __init__(self, preview: SetPreview, is_dragging: Callable[[], bool]) -> None:
         super().__init__()
+        self._is_dragging, self._is_table_open = is_dragging, False
+        self._after_drag = QTimer(self, interval=50, singleShot=True)
+        self._after_drag.timeout.connect(self._fit_height)
         self._preview, self._player = preview, preview.step_player
         self.grid, self.cautions = StepGrid(preview), CautionBar(preview)
         self.play_all_button = QToolButton(self.grid)
@@ -38,7 +46,7 @@ class StepStrip(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.setSizeConstraints(layout.SizeConstraint.SetNoConstraint, layout.SizeConstraint.SetFixedSize)
+        layout.setSizeConstraint(layout.SizeConstraint.SetNoConstraint)
         for widget in (rule, self.grid, self.cautions):
             layout.addWidget(widget)
         self._player.changed.connect(self._follow_player)
@@ -46,6 +54,22 @@ class StepStrip(QWidget):
         self._follow_player()
         if preview.design is None:
             self.hide()
+
+    def make_way_for_table(self, is_open: bool) -> None:
+        """Hide the cards while the table is open in a window that has no room for both."""
+        self._is_table_open = is_open
+        self.grid.setHidden(is_open and not is_in_tall_window(self))
+
+    def _fit_height(self) -> None:
+        if self._is_dragging():
+            self._after_drag.start()
+        else:
+            self.setFixedHeight(self.sizeHint().height())
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Show):
+            self._fit_height()
+        return super().event(event)
 
     def _follow_preview(self) -> None:
         self.setVisible(self._preview.design is not None)
@@ -74,6 +98,7 @@ class StepStrip(QWidget):
             self._preview.review_again()
         elif event.type() == QEvent.Type.Resize:
             self.grid.lay_out()
+            self.make_way_for_table(self._is_table_open)
         elif self._player.is_playing and claim_keys(event, (Qt.Key.Key_Escape,)):
             self._player.stop()
             return True

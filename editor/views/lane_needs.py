@@ -25,7 +25,7 @@ from synthcore.engines.natural.amplitude_tracks import has_natural_amplitudes
 
 _FORMANTS = Claim(90, 200, FORMANT_LANE.weight, is_kept=True)
 _FORMANTS_BESIDE_PITCH = replace(_FORMANTS, wanted=150)
-_STEADY_FORMANTS = replace(_FORMANTS, wanted=130, weight=130)
+_STEADY_FORMANTS = replace(_FORMANTS, wanted=150, weight=220)
 _LEAST_PX, _WANTED_PX, _NAME_PX = 46, 56, 11
 """The heights of a lane that folds, unless the names of its tracks need more."""
 _MAIN_WANTED_PX = 100

@@ -1,8 +1,9 @@
 """The widget that stacks all lanes and shares its height among them."""
 
+from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -32,7 +33,9 @@ WAVEFORM_WEIGHT = 84
 _WAVEFORM = Claim(42, 58, WAVEFORM_WEIGHT, is_kept=True)
 _WAVEFORM_BESIDE_ENLARGED = Claim(42, 58, 0.1, is_kept=True)
 _ENLARGED = Claim(90, 200, 1, is_kept=True)
-_ALIGNMENT = Claim(64, 84, 100, is_kept=True)
+_ALIGNMENT = Claim(64, 84, is_kept=True)
+_WAVEFORM_PART_IN_SET = 0.07
+"""The waveform's part of the window's height."""
 _DELETE_KEYS = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
 
 
@@ -85,6 +88,7 @@ class LaneStack(QWidget):
             for lane in (self.waveform, *self.track_lanes)
         }
         self._current: Lane | None = None
+        self._after_drag = QTimer(self, interval=50, singleShot=True)
         self._strips: list[QWidget] = []
         self._needs = LaneNeeds(workspace, self.spectrogram, self.folds)
         self.scroll_bar = TimeScrollBar(workspace.timeline)
@@ -136,8 +140,8 @@ class LaneStack(QWidget):
         workspace.controls.picked.connect(self._follow_pick)
         for signal in (workspace.overlay.changed, workspace.document.changed, self.alignment.changed):
             signal.connect(self._follow_recording)
-        for signal in (workspace.steps.changed, self.alignment.changed):
-            signal.connect(self._needs.follow_steps)
+        for signal in (workspace.steps.changed, self.alignment.changed, self._after_drag.timeout):
+            signal.connect(self._follow_steps)
         self.alignment.changed.connect(self.lane_opened)
         self.tiers.resized.connect(self._follow_recording)
         self.tiers.resized.connect(self._arrange)
@@ -246,6 +250,24 @@ class LaneStack(QWidget):
             parts += self.folds
             self._needs.keep_heights({part: part.height() for part in parts if not part.isHidden()})
 
+    def _top_claims(self) -> dict[QWidget, Claim]:
+        """Return the claims of the lanes above the spectrogram.
+
+        In a set they go by the window's height alone, so that they stay still as the steps arrive below.
+        """
+        if not self._workspace.document.design:
+            return {self.waveform: _WAVEFORM}
+        wanted = max(_WAVEFORM.wanted, round(_WAVEFORM_PART_IN_SET * self.window().height()))
+        claims: dict[QWidget, Claim] = {self.waveform: replace(_WAVEFORM, wanted=wanted, weight=0)}
+        return claims | ({self.alignment: _ALIGNMENT} if self.alignment.alignment else {})
+
+    def _follow_steps(self) -> None:
+        """Open the lanes that vary, but not during a drag, whose lane must stay under the mouse."""
+        if self.gestures.is_active:
+            self._after_drag.start()
+        else:
+            self._needs.follow_steps()
+
     def _arrange(self) -> None:
         """Share out the height anew. The same lanes and the same room always give the same heights."""
         if self.enlarged not in (None, self.waveform) and not self.enlarged.names:
@@ -254,10 +276,9 @@ class LaneStack(QWidget):
             each: Claim.fixed(each.maximumHeight()) for each in self._strips if each is not self.alignment
         }
         row = {self.folded_row: Claim.fixed(self.folded_row.maximumHeight())}
-        pictures = {self.waveform: _WAVEFORM} | (
-            {self.alignment: _ALIGNMENT} if self.alignment.alignment else {}
+        claims = self._needs.claims(
+            strips | self._top_claims(), self.upper_spectrogram if self.shows_both else None
         )
-        claims = self._needs.claims(strips | pictures, self.upper_spectrogram if self.shows_both else None)
         heights = self.column.heights_for(claims)
         if any(fold.lane.names and fold not in heights for fold in self.folds):
             heights = self.column.heights_for(claims := claims | row)

@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication
 
-from synthcore import Design, OnsetPitch, save_sound
+from synthcore import Design, OnsetPitch, PointValue, save_sound
 from synthcore.model.sketch import neutral_vowel
 from synthcore.model.track import Track
 from tests.support.sketches import ka
@@ -167,3 +167,38 @@ def test_both_spectrograms_of_a_recording_are_enlarged_together(laptop, tmp_path
     upper, lower = laptop.stack.upper_spectrogram.height(), laptop.stack.spectrogram.height()
     assert upper == pytest.approx(lower, abs=1)
     assert upper + lower > 0.7 * laptop.stack.height()
+
+
+def seven_by_three(sketch):
+    return Design(sketch, [PointValue(7, 1100, 1700, "F2", (2,)), OnsetPitch(3, 100, 110)])
+
+
+def test_a_set_of_two_dimensions_leaves_a_spectrogram_also_beside_the_table(laptop, sets):
+    laptop.document.commit_design("Vary", seven_by_three(laptop.sketch))
+    sets.wait_for_steps()
+    before, export = heights(laptop), sets.bar.export.mapTo(laptop.window, QPoint())
+    assert before["formant"] >= 200
+    laptop.keys("F9")
+    assert heights(laptop)["formant"] >= 200
+    assert laptop.window.height() == LAPTOP[1]
+    laptop.keys("F9")
+    assert (heights(laptop), laptop.window.step_strip.grid.isVisible()) == (before, True)
+    laptop.window.matcher.show_notes(("channel 1 was used",))
+    first, second = sets.panel.dimensions
+    top = second.y()
+    click(laptop, first.fold)
+    assert heights(laptop) != before
+    assert sets.bar.export.mapTo(laptop.window, QPoint()) == export
+    assert second.y() < top - 100
+
+
+def test_steps_that_arrive_during_a_drag_do_not_move_its_lane(laptop, sets):
+    laptop.document.commit_design("Vary", Design(laptop.sketch, []))
+    sets.wait_for_steps()
+    laptop.document.commit_design("Vary", seven_by_three(laptop.sketch))
+    laptop.press(laptop.across(laptop.stack.waveform, 50))
+    before = heights(laptop)
+    sets.wait_for_steps()
+    assert heights(laptop) == before
+    laptop.release(laptop.across(laptop.stack.waveform, 50))
+    laptop.wait_until(lambda: "level" not in heights(laptop))
