@@ -27,7 +27,7 @@ def toggle_table(context: Context) -> None:
 
 
 def escape(context: Context) -> None:
-    """Back out of one thing at a time: the drag, the sound, a match, the selected points, the cursor."""
+    """Back out of one thing at a time: a drag, the sound, a match, points, the cursor, the current track."""
     if context.interrupt():
         return
     if context.transport.is_playing:
@@ -36,8 +36,10 @@ def escape(context: Context) -> None:
         context.matcher.cancel()
     elif context.workspace.document.selected_points:
         context.workspace.document.select({})
-    else:
+    elif context.workspace.timeline.cursor is not None:
         context.workspace.timeline.set_cursor(None)
+    else:
+        context.workspace.controls.drop_current_track()
 
 
 def muted_levels(context: Context) -> frozenset[str]:

@@ -96,6 +96,10 @@ class Controls(QObject):
             self.set_flag(name, "hidden", False)
         self.picked.emit(name)
 
+    def drop_current_track(self) -> None:
+        self.current_track = None
+        self.changed.emit()
+
     def reset(self) -> None:
         """Clear the current track and all flags but a new sketch's own locks, and leave the slide tool."""
         self.current_track = None

@@ -13,6 +13,7 @@ from editor.state.match_history import is_placeholder
 from editor.state.overlay import Overlay
 from editor.state.preferences import Preferences
 from editor.state.shown_steps import ShownSteps
+from editor.state.silences import Silences
 from editor.state.timeline import Timeline
 from synthcore.engines.recorded.shortfalls import Shortfall
 from synthcore.model.edits.engine_choice import tracks_in_use
@@ -60,6 +61,7 @@ class Workspace(QObject):
         self.timeline = Timeline(sketch.duration, self)
         self.controls = Controls(self.document, self)
         self.overlay = Overlay(self)
+        self.silences = Silences(self.document, self)
         self.steps = ShownSteps(self.document, self)
         self.shortfalls: Sequence[Shortfall] = []
         """Where a real voice may not be heard as it is drawn."""

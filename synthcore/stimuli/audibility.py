@@ -142,7 +142,7 @@ def is_audible(sketch: Sketch, name: str, times: Floats) -> Mask:
         return loudness.rms_per_unit(sketch, times)[name] > 0
     if name == "Asp":
         return loudness.rms_per_unit(sketch, times)["Av"] > 0
-    return _sounds_through(sketch, _amplitude_paths(sketch, name), times)
+    return _sounds_through(sketch, amplitude_paths(sketch, name), times)
 
 
 def _is_audible_in_recording(sketch: Sketch, name: str, times: Floats) -> Mask:
@@ -159,7 +159,7 @@ def _sounds_through(sketch: Sketch, paths: Iterable[tuple[str, ...]], times: Flo
     return np.asarray(np.max([np.zeros(len(times)), *amplitudes], axis=0) > 0)
 
 
-def _amplitude_paths(sketch: Sketch, name: str) -> list[tuple[str, ...]]:
+def amplitude_paths(sketch: Sketch, name: str) -> list[tuple[str, ...]]:
     """Return each set of amplitudes whose product carries the track to the ear."""
     noise_amplitudes = [sketch.effective_track(amplitude) for amplitude in NOISE_AMPLITUDES]
     if has_cascade(sketch) and (name in _CASCADE_NUMBERS or name in NASAL_TRACKS):
