@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
 
+from editor.formatting import format_number
+from editor.scales import LINEAR, LogScale, Scale
 from synthcore.model.track import Floats
 
 _TEXT_HEIGHT_PX = 12
@@ -21,8 +23,12 @@ class CoordinateMap:
     end: float
     low: float
     high: float
-    db_reference: float | None = None
-    """The value of 0 dB, in a plot that shows dB. `low` and `high` are then in dB, and `low` stands for 0."""
+    scale: Scale = LINEAR
+    """`low` and `high` are positions on this scale. All other values are in the track's own unit."""
+
+    @property
+    def is_logarithmic(self) -> bool:
+        return isinstance(self.scale, LogScale)
 
     @property
     def seconds_per_pixel(self) -> float:
@@ -33,10 +39,9 @@ class CoordinateMap:
         return self.rect.left() + (np.asarray(times, dtype=np.float64) - self.start) / self.seconds_per_pixel
 
     def y(self, values: ArrayLike) -> Floats:
-        """Return the vertical pixel positions of values. They are in the track's unit, also in a dB plot."""
-        shown = np.asarray(values, dtype=np.float64)
-        if self.db_reference:
-            shown = np.maximum(self.low, 20 * np.log10(np.maximum(shown, 1e-30) / self.db_reference))
+        """Return the vertical pixel positions of values."""
+        shown = self.scale.position(values)
+        shown = np.maximum(self.low, shown) if self.scale.ends_in_zero else shown
         return self.rect.bottom() - (shown - self.low) * (self.rect.height() / (self.high - self.low))
 
     def point(self, time: float, value: float) -> QPointF:
@@ -54,15 +59,31 @@ class CoordinateMap:
     def value(self, y: float) -> float:
         """Return the value, in the track's unit, at a vertical pixel position."""
         shown = self.low + (self.rect.bottom() - y) * (self.high - self.low) / self.rect.height()
-        if self.db_reference:
-            return self.db_reference * 10 ** (shown / 20) if shown > self.low + 1e-9 else 0.0
-        return shown
+        return 0.0 if self.scale.ends_in_zero and shown <= self.low + 1e-9 else self.scale.value(shown)
+
+    def inside(self, y: float) -> float:
+        """Return the vertical pixel position in the plot that is nearest to `y`."""
+        return min(max(y, self.rect.top()), self.rect.bottom())
 
     def round_value(self, y: float) -> float:
-        """Return the roundest value within about a pixel of `y`, limited to the plot's range."""
-        y = min(max(y, self.rect.top()), self.rect.bottom())
+        """Return the roundest value within about a pixel of `y`. The scale goes on beyond the plot."""
         value = self.value(y)
-        return _rounded(value, self.value(y - 1) - value)
+        return _rounded(value, max(self.value(y - 1) - value, 1e-9))
+
+    def value_ticks(self, spacing: float) -> list[tuple[float, str]]:
+        """Return positions on the scale and their labels, about `spacing` pixels apart or more."""
+        if self.scale.unit or not self.is_logarithmic:
+            return ticks(self.low, self.high, self.rect.height(), spacing)
+        lowest, highest = (math.log10(self.scale.value(end)) for end in (self.low, self.high))
+        decade_px = self.rect.height() / (highest - lowest)
+        powers = range(
+            math.floor(highest + 1e-9), math.floor(lowest) - 1, -math.ceil(_TEXT_HEIGHT_PX / decade_px)
+        )
+        values = [
+            factor * 10.0**n for n in powers for factor in ((1, 3) if decade_px > 2 * spacing else (1,))
+        ]
+        marks = [(float(self.scale.position(value)), format_number(value, 6)) for value in values]
+        return [mark for mark in marks if self.low < mark[0] <= self.high + 1e-9]
 
 
 def _rounded(number: float, resolution: float) -> float:

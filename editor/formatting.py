@@ -14,6 +14,8 @@ from synthcore.model.sound import decibels
 
 DECIBEL_REFERENCES = {"level": FULL_SCALE, "amplitude": 1.0, "noise amplitude": 1.0}
 """For each parameter group that can be shown in dB, the value that is 0 dB."""
+SEMITONE_REFERENCE_HZ = 100.0
+"""The F0 of 0 semitones, as in Praat."""
 _LOWEST_KLATT_DB = 10
 
 
@@ -39,8 +41,10 @@ def format_noise_width(pn: float, rate: int) -> str:
 
 
 def format_equivalent(name: str, value: float, rate: int) -> str:
-    """Return a track's value in dB or as a noise width, or "" if it has no such equivalent."""
+    """Return a track's value in dB, in semitones or as a noise width, or "" if it has no equivalent."""
     group = PARAMETERS[name].group
+    if group == "pitch" and value > 0:
+        return f"{round(12 * math.log2(value / SEMITONE_REFERENCE_HZ), 1) + 0.0:.1f} st".replace("-", "−")
     if group in DECIBEL_REFERENCES:
         return format_db(value / DECIBEL_REFERENCES[group])
     return format_noise_width(value, rate) if group == "distortion" else ""
@@ -75,7 +79,7 @@ def parse_typed_number(text: str, what: str, measure: str = "fraction") -> float
 
 
 def parse_track_value(text: str, name: str, rate: int, *, in_db: bool = False) -> float:
-    """Parse a value of a track. An amplitude may be in dB, and Pn a width in Hz at this sample rate.
+    """Parse a value of a track. An amplitude may be in dB, F0 in st, and Pn a width in Hz at this rate.
 
     With `in_db`, an amplitude without a unit is in dB too. A level such as "60 dB" is on Klatt's scale.
     """
@@ -86,6 +90,9 @@ def parse_track_value(text: str, name: str, rate: int, *, in_db: bool = False) -
         number = text.removesuffix("db").strip()
         level = -math.inf if number[1:] == "inf" else min(parse_typed_number(number, name), 200)
         return float(f"{reference * 10 ** (level / 20):.6g}")
+    if group == "pitch" and text.endswith("st"):
+        semitones = min(parse_typed_number(text.removesuffix("st"), name), 200)
+        return round(SEMITONE_REFERENCE_HZ * 2 ** (semitones / 12), 6)
     if group == "distortion" and text.endswith("hz"):
         return round(distortion_for_width(parse_typed_number(text, "the width", "Hz"), rate), 6)
     return parse_typed_number(text, name, measure_of(name))

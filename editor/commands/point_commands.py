@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QApplication
 
 from editor.commands.context import Context
 from editor.dialogs.fields import FieldSpec
-from editor.formatting import DECIBEL_REFERENCES, format_ms
+from editor.formatting import format_ms
+from editor.scales import LogScale, scale_of
 from editor.views.lane_specs import lane_spec_of
 from synthcore.model.edits import points as edits
 from synthcore.model.edits import shapes
@@ -19,8 +20,6 @@ from synthcore.model.sketch import Sketch
 from synthcore.model.track import Track
 
 _CLIPBOARD_TYPE = "application/x-formantsketch-points"
-_NUDGE_DB = 0.5
-"""The step of an arrow key for a track that is shown in dB."""
 
 
 def _require_current_track(context: Context) -> str:
@@ -142,8 +141,11 @@ def nudge_value(context: Context, steps: int) -> None:
     (sketch, points), values = _points_to_change(context), {}
     for name, at in points.items():
         old, group = sketch.tracks[name].values[at], PARAMETERS[name].group
-        in_db = context.workspace.preferences.options.decibels and group in DECIBEL_REFERENCES and old.any()
-        new = old * 10 ** (steps * _NUDGE_DB / 20) if in_db else old + steps * lane_spec_of(name).nudge
+        scale = scale_of(group, sketch, context.workspace.preferences.options)
+        if isinstance(scale, LogScale) and old.any():
+            new = old * scale.ratio(steps * scale.nudge)
+        else:
+            new = old + steps * lane_spec_of(name).nudge
         values[name] = np.round(new, 9)
     context.workspace.edit("Nudge", edits.move_points(sketch, points, values=values), points, merge=True)
 

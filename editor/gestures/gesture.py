@@ -1,6 +1,6 @@
 """The base class of gestures. A gesture is what happens between a mouse press and its release."""
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, Qt
 
 from editor.gestures.lane_protocols import GestureLane
 
@@ -18,7 +18,7 @@ class Gesture:
     label = ""
     """The undo step's name."""
     auto_scrolls = True
-    """Whether holding the mouse outside the plot scrolls the view, and calls `grow_range`."""
+    """Whether holding the mouse beside the plot scrolls the view."""
 
     def __init__(self, lane: GestureLane, origin: QPointF) -> None:
         self.lane, self.origin = lane, origin
@@ -27,9 +27,6 @@ class Gesture:
 
     def move(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> None:
         """Follow the mouse, once it has gone further than a shaky click does. This may raise `SynthError`."""
-
-    def grow_range(self, y: float, bounds: QRectF) -> None:
-        """Widen the lane's range of values if the mouse, at height `y`, is held above or below `bounds`."""
 
     def click(self) -> None:
         """Handle a release at which the mouse had not moved."""

@@ -13,7 +13,7 @@ from synthcore.model.errors import SynthError
 _CLICK_TOLERANCE_PX = 3
 """How far the mouse may stray in a click."""
 _AUTO_SCROLL_MARGIN_PX = 10
-"""How far outside the plot a held drag begins to scroll the view or widen the range."""
+"""How far beside the plot a held drag begins to scroll the view."""
 
 
 class GestureDriver(QObject):
@@ -81,11 +81,8 @@ class GestureDriver(QObject):
             return
         lane, position, timeline = gesture.lane, self._pointer[0], self._workspace.timeline
         before = lane.coords
-        plot = before.rect.adjusted(
-            -_AUTO_SCROLL_MARGIN_PX, -_AUTO_SCROLL_MARGIN_PX, _AUTO_SCROLL_MARGIN_PX, _AUTO_SCROLL_MARGIN_PX
-        )
+        plot = before.rect.adjusted(-_AUTO_SCROLL_MARGIN_PX, 0, _AUTO_SCROLL_MARGIN_PX, 0)
         if sideways := max(0, position.x() - plot.right()) - max(0, plot.left() - position.x()):
             timeline.scroll(sideways / 2 * before.seconds_per_pixel)
-        gesture.grow_range(position.y(), plot)
         if lane.coords != before:
             self._move(gesture)

@@ -1,18 +1,27 @@
 """The gestures on tracks: dragging points, the rubber band and the pencil."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
 
+from editor.coordinate_map import CoordinateMap
 from editor.formatting import format_ms, format_value
 from editor.gestures.gesture import ALT, CONTROL, Gesture
 from editor.gestures.lane_protocols import TrackGestureLane
 from editor.gestures.snapping import Snapper
 from editor.gestures.time_gestures import SelectTime
+from editor.scales import LogScale
 from synthcore.model.edits import shapes
-from synthcore.model.edits.points import Points, move_points
+from synthcore.model.edits.points import Points, move_points, value_range
 from synthcore.model.parameters import ALL_PARAMETERS
 from synthcore.model.thinning import needed_points
 from synthcore.model.track import Floats, Indices
+
+_MARGIN_PX = 8
+"""A point this far beyond the plot is still painted."""
 
 
 def union_of_points(points: Points, more: Points) -> Points:
@@ -23,36 +32,56 @@ def union_of_points(points: Points, more: Points) -> Points:
 
 
 class _TrackEdit(Gesture):
-    """A gesture that changes tracks. `name` is the track under the mouse, and `before` the old sketch."""
+    """A gesture that changes tracks. `name` is the track under the mouse, and `before` the old sketch.
+
+    The mouse keeps the scale of the press, which goes on beyond the lane's edges. The axis gives way just as
+    far as the values need, and comes back with them. So a stroke has the shape that the hand drew, and
+    nothing moves while the mouse rests.
+    """
 
     lane: TrackGestureLane
-    grows_range = True
-    """Whether holding the mouse above or below the lane widens its range."""
 
     def __init__(self, lane: TrackGestureLane, origin: QPointF, name: str) -> None:
         super().__init__(lane, origin)
         self.name, self.before = name, self.workspace.shown
+        self.axis, pressed = lane.axis_of(name), lane.coords_of(name)
+        self._range = pressed.low, pressed.high
+        self._has_given_way = False
+
+    @property
+    def coords(self) -> CoordinateMap:
+        """The map for the mouse, with the present times and the range of values at the press."""
+        return replace(self.lane.coords_of(self.name), low=self._range[0], high=self._range[1])
+
+    def edited_values(self) -> Floats:
+        """Return the values that must be in sight after the release."""
+        return np.empty(0)
+
+    def give_way_to(self, values: ArrayLike) -> None:
+        widened = self.axis.widened(*self._range, float(np.min(values)), float(np.max(values)))
+        self._has_given_way = widened != self._range
+        self.axis.set_range(*widened)
 
     def show_values(self, time: float, value: float, hint: str) -> None:
         """Show a time and value beside the mouse and in the status bar."""
-        text = format_value(self.name, value, self.before.rate)
-        self.lane.show_drag_label(self.lane.coords.point(time, value), f"{format_ms(time)} · {text}")
+        text, place = format_value(self.name, value, self.before.rate), self.lane.coords_of(self.name)
+        self.lane.show_drag_label(place.point(time, value), f"{format_ms(time)} · {text}")
         self.workspace.hover_changed.emit(f"{format_ms(time)}   {self.name} {text}", hint)
 
-    def grow_range(self, y: float, bounds: QRectF) -> None:
-        if not self.grows_range or self.lane.db_reference:
-            return
-        if y < bounds.top():
-            self.lane.zoom_range(1 / (1 + min(bounds.top() - y, 60) / 3000))
-        elif y > bounds.bottom():
-            self.lane.extend_range_down()
+    def commit(self) -> None:
+        values = self.edited_values() if self.moved and self.workspace.document.is_previewing else ()
+        super().commit()
+        if len(values):
+            self.axis.make_room_for(float(np.min(values)), float(np.max(values)))
 
     def end(self) -> None:
         self.lane.show_drag_label(None, "")
+        if self._has_given_way:
+            self.axis.set_range(*self._range)
 
 
 class DragPoints(_TrackEdit):
-    """Moves the selected points with the one that is held. Values change in the held point's lane only."""
+    """Moves the selected points with the one that is held. Values change on the held point's axis only."""
 
     def __init__(
         self, lane: TrackGestureLane, origin: QPointF, name: str, index: int, label: str = ""
@@ -63,7 +92,7 @@ class DragPoints(_TrackEdit):
         self.points = self.workspace.document.selected_points
         track = self.before.tracks[name]
         self.time, self.value = float(track.times[index]), float(track.values[index])
-        self._grab_offset = lane.coords.point(self.time, self.value) - origin
+        self._grab_offset = self.coords.point(self.time, self.value) - origin
         self._snapper: Snapper | None = None
 
     def move(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> None:
@@ -71,12 +100,24 @@ class DragPoints(_TrackEdit):
         if not modifiers & ALT:
             self._snapper = self._snapper or Snapper(self.lane, self.before, self.points, (self.time,))
             shift = self._snapper.time(target.x()) - self.time
-        if not modifiers & CONTROL and abs(target.y() - float(self.lane.coords.y(self.value))) >= 1:
-            value = self.lane.value_at(self.name, self.time + shift, target.y())
-        values = {name: self._moved_values(name, value) for name in self.points if name in self.lane.names}
+        if not modifiers & CONTROL and abs(target.y() - float(self.coords.y(self.value))) >= 1:
+            value = self.lane.value_at(self.name, self.time + shift, target.y(), self.coords)
+        values = {name: self._moved_values(name, value) for name in self.points if name in self.axis.names}
         edited = move_points(self.before, self.points, shift, values if value != self.value else None)
         self.workspace.document.preview(edited, self.points)
+        if len(moved := self.edited_values()):
+            self.give_way_to(moved)
         self.report()
+
+    def edited_values(self) -> Floats:
+        """Return the new values of the moved points, but not of those that were out of sight before."""
+        coords, values = self.coords, [np.empty(0)]
+        for name in self.points.keys() & self.axis.names:
+            at = self.points[name]
+            y = coords.y(self.before.tracks[name].values[at])
+            was_in_sight = (y >= coords.rect.top() - _MARGIN_PX) & (y <= coords.rect.bottom() + _MARGIN_PX)
+            values.append(self.workspace.shown.tracks[name].values[at][was_in_sight])
+        return np.concatenate(values)
 
     def report(self) -> None:
         """Show where the held point is now."""
@@ -87,7 +128,7 @@ class DragPoints(_TrackEdit):
     def _moved_values(self, name: str, held: float) -> Floats:
         values = self.before.tracks[name].values[self.points[name]]
         # A real voice is changed by ratios: its pauses stay silent, and its melody keeps its intervals.
-        by_ratio = (self.lane.db_reference or self.before.plays_recording) and self.value > 0
+        by_ratio = (self.coords.is_logarithmic or self.before.plays_recording) and self.value > 0
         return np.round(values * (held / self.value) if by_ratio else values + (held - self.value), 9)
 
     def click(self) -> None:
@@ -115,8 +156,8 @@ class DragSegment(DragPoints):
         self._selecting: SelectTime | None = None
         # The value under the mouse leads, so that the line stays under it; an end may be out of sight.
         self.time = lane.coords.round_time(origin.x())
-        self.value = lane.coords.round_value(float(lane.coords.y(self.before.tracks[name].at(self.time))))
-        self._grab_offset = lane.coords.point(self.time, self.value) - origin
+        self.value = self.coords.round_value(float(self.coords.y(self.before.tracks[name].at(self.time))))
+        self._grab_offset = self.coords.point(self.time, self.value) - origin
 
     def move(self, position: QPointF, modifiers: Qt.KeyboardModifier) -> None:
         if not self._has_direction:  # A line only moves up and down, so a sideways drag means to select time.
@@ -124,8 +165,10 @@ class DragSegment(DragPoints):
             self._selecting = (
                 SelectTime(self.lane, self.origin, modifiers) if abs(step.x()) > 2 * abs(step.y()) else None
             )
-            self.grows_range = not self._selecting
         self._selecting.move(position, modifiers) if self._selecting else super().move(position, ALT)
+
+    def edited_values(self) -> Floats:
+        return np.append(super().edited_values(), self.workspace.shown.tracks[self.name].at(self.time))
 
     def report(self) -> None:
         self.show_values(self.time, self.workspace.shown.tracks[self.name].at(self.time), "Esc cancels")
@@ -175,7 +218,9 @@ class Pencil(_TrackEdit):
     def __init__(self, lane: TrackGestureLane, origin: QPointF, name: str) -> None:
         super().__init__(lane, origin, name)
         self.label = f"Draw {name}"
-        self._coords, self._last = lane.coords, origin
+        self._coords, self._last = self.coords, QPointF(origin.x(), self.coords.inside(origin.y()))
+        self._limits = sorted(self._coords.y(value_range(self.before, name)).tolist())
+        """The heights of the highest and lowest value that the track can have."""
         self._stroke: dict[int, float] = {}
         """The height at each column of pixels. Going back over a stretch draws it anew."""
 
@@ -183,22 +228,32 @@ class Pencil(_TrackEdit):
         coords, rect = self._coords, self._coords.rect
         first, last = (round(min(max(at.x(), rect.left()), rect.right())) for at in (self._last, position))
         columns = range(first, last + (1 if last >= first else -1), 1 if last >= first else -1)
-        heights = np.linspace(position.y(), self._last.y(), len(columns))[::-1].clip(
-            rect.top(), rect.bottom()
-        )
+        heights = np.linspace(position.y(), self._last.y(), len(columns))[::-1].clip(*self._limits)
         self._stroke.update(zip(columns, heights.tolist(), strict=True))
         self._last = position
         self.workspace.document.preview(shapes.draw(self.before, self.name, *self._points()), {})
-        self.show_values(coords.round_time(last), coords.round_value(position.y()), "Esc cancels")
+        value = coords.round_value(float(heights[-1]))
+        self.give_way_to(value)
+        self.show_values(coords.round_time(last), value, "Esc cancels")
+
+    def edited_values(self) -> Floats:
+        return np.array([self._coords.round_value(end(self._stroke.values())) for end in (min, max)])
+
+    def _straight_height(self, scale: LogScale) -> float:
+        """Return the height in pixels over which a straight piece of track still looks straight.
+
+        On a logarithmic axis, one that spans a fraction of an octave bows by 0.087 octaves times its square.
+        """
+        octave_px = scale.per_octave * self._coords.rect.height() / (self._coords.high - self._coords.low)
+        return octave_px * min(1.0, math.sqrt(1 / (0.087 * octave_px)))
 
     def _points(self) -> tuple[Floats, Floats]:
         """Return the times and values of the thinned stroke, with a point at each end on the old line."""
         coords, track = self._coords, self.before.tracks[self.name]
         x, y = np.array(sorted(self._stroke.items())).T
         keep = np.zeros(len(x), dtype=bool)
-        # A straight stroke in dB is a curve in amplitude, which needs a point every 6 dB.
-        if coords.db_reference:
-            keep[1:] = np.diff(y * (coords.high - coords.low) / coords.rect.height() // 6) != 0
+        if isinstance(coords.scale, LogScale):
+            keep[1:] = np.diff(y // self._straight_height(coords.scale)) != 0
         keep = needed_points(x, y, self._TOLERANCE_PX, keep)
         times, values = [coords.round_time(at) for at in x[keep]], [coords.round_value(at) for at in y[keep]]
         blend, duration = self._BLEND_WIDTH_PX * coords.seconds_per_pixel, self.before.duration

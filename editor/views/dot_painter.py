@@ -1,5 +1,7 @@
 """Paints Praat's measurements as faint dots behind the tracks."""
 
+from collections.abc import Mapping
+
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPen, QPixmap
@@ -10,6 +12,8 @@ from editor.theme import Theme, translucent
 from editor.views.painting import transparent_layer
 from synthcore.model.reference import Contour
 
+_RECEDED_OPACITY = 0.3
+
 
 class DotPainter:
     """Paints one lane's dots, from a cached pixmap unless the output is a `vector` figure."""
@@ -19,28 +23,40 @@ class DotPainter:
         self._cached_layer: tuple[object, QPixmap] | None = None
 
     def paint(
-        self, painter: QPainter, coords: CoordinateMap, theme: Theme, names: list[str], *, vector: bool
+        self,
+        painter: QPainter,
+        maps: Mapping[str, CoordinateMap],
+        theme: Theme,
+        in_front: str | None,
+        *,
+        vector: bool,
     ) -> None:
-        dots = {name: found for name, found in self._workspace.dots.items() if name in names}
+        """Paint the dots of each track that has a map. They recede behind those of one `in_front`."""
+        measured = self._workspace.dots
+        dots = [(name, measured[name], coords) for name, coords in maps.items() if name in measured]
         if not dots or vector:
             self._cached_layer = None
-            return _paint(painter, coords, theme, dots)
+            return _paint(painter, theme, dots, in_front)
         ratio = painter.device().devicePixelRatioF()
-        if self._cached_layer is None or self._cached_layer[0] != (coords, theme, ratio, dots):
-            self._cached_layer = (coords, theme, ratio, dots), transparent_layer(coords, ratio)
+        key = theme, ratio, dots, in_front
+        if self._cached_layer is None or self._cached_layer[0] != key:
+            self._cached_layer = key, transparent_layer(dots[0][2], ratio)
             with QPainter(self._cached_layer[1]) as on_layer:
-                _paint(on_layer, coords, theme, dots)
+                _paint(on_layer, theme, dots, in_front)
         return painter.drawPixmap(0, 0, self._cached_layer[1])
 
 
-def _paint(painter: QPainter, coords: CoordinateMap, theme: Theme, dots: dict[str, Contour]) -> None:
+def _paint(
+    painter: QPainter, theme: Theme, dots: list[tuple[str, Contour, CoordinateMap]], in_front: str | None
+) -> None:
     painter.save()
-    painter.setClipRect(coords.rect.adjusted(0, -3, 0, 3))
-    for name, found in dots.items():
+    for name, found, coords in dots:
         if not len((shown := found.between(coords.start, coords.end)).times):
             continue
         places = pg.functions.arrayToQPolygonF(coords.x(shown.times), coords.y(shown.values))
         crowded = len(shown.times) > coords.rect.width()
+        painter.setClipRect(coords.rect.adjusted(0, -3, 0, 3))
+        painter.setOpacity(1 if in_front in (None, name) else _RECEDED_OPACITY)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
         rimmed = (translucent(theme.background, 150), 4.6), (translucent(theme.track(name), 190), 3.0)
         for colour, width in ((theme.track(name), 1.0),) if crowded else rimmed:

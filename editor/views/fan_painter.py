@@ -29,14 +29,13 @@ def describe_cross_fade(fade: CrossFade) -> str:
 class FanPainter:
     """Paints into a pixmap that is kept, so that a drag costs no more than in a single sketch."""
 
-    def __init__(self, workspace: Workspace, *, on_spectrogram: bool) -> None:
+    def __init__(self, workspace: Workspace, *, on_spectrogram: bool = False) -> None:
         self._workspace, self._steps, self._on_spectrogram = workspace, workspace.steps, on_spectrogram
         self._layer: tuple[object, QPixmap] | None = None
 
-    def tracks(self, names: Collection[str]) -> list[Track]:
-        """Return the steps of these tracks, which the lane's range must hold."""
+    def _steps_of(self, name: str) -> list[Track]:
         fan = self._steps.fan
-        return [track for name in names for _, track in fan.lines.get(name, ())] if fan else []
+        return [track for _, track in fan.lines.get(name, ())] if fan else []
 
     def paint(self, painter: QPainter, coords: CoordinateMap, theme: Theme, shown: Collection[str]) -> None:
         fan = self._steps.fan
@@ -83,7 +82,7 @@ class FanPainter:
     def _fade_boxes(self, coords: CoordinateMap, names: Collection[str]) -> list[tuple[QRectF, CrossFade]]:
         fan, boxes = self._steps.fan, []
         for fade in fan.cross_fades if fan else ():
-            if fade.track in names and (tracks := self.tracks([fade.track])):
+            if fade.track in names and (tracks := self._steps_of(fade.track)):
                 values = [
                     value
                     for track in tracks

@@ -13,7 +13,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from editor.coordinate_map import CoordinateMap, ticks
+from editor.coordinate_map import CoordinateMap
 from editor.formatting import format_ms
 from editor.gestures.gesture import Gesture
 from editor.gestures.scrolling import Scroller
@@ -58,8 +58,6 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         self.names: tuple[str, ...] = ()
         """The tracks that the lane shows. Only a `TrackLane` has any."""
         self.low, self.high = 0.0, 1.0
-        self.db_reference: float | None = None
-        """The value of 0 dB, while the lane shows dB."""
         self.rubber_band: QRectF | None = None
         self.is_figure = False
         """Whether the lane is painted for an exported figure, and not for the screen."""
@@ -95,9 +93,7 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
 
     @property
     def coords(self) -> CoordinateMap:
-        return CoordinateMap(
-            self.plot_rect, self.timeline.start, self.timeline.end, self.low, self.high, self.db_reference
-        )
+        return CoordinateMap(self.plot_rect, self.timeline.start, self.timeline.end, self.low, self.high)
 
     def redraw(self) -> None:
         self.viewport().update()
@@ -132,7 +128,7 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         self.axis.setWidth(LEFT_MARGIN_PX - 4)
         self.axis.setGeometry(QRectF(0, rect.top(), LEFT_MARGIN_PX - 4, rect.height()))
         self.axis.setRange(self.low, self.high)
-        self.axis.setTicks([ticks(self.low, self.high, rect.height(), 17 + rect.height() / 15)])
+        self.axis.setTicks([self.coords.value_ticks(17 + rect.height() / 15)])
 
     # What a kind of lane may change.
 

@@ -64,6 +64,8 @@ class LaneStack(QWidget):
         """The recording's spectrogram, which is visible while both are shown."""
         self.folds = [CollapsibleLane(TrackLane(workspace, spec)) for spec in TRACK_LANES]
         self.amplitudes = self.folds[TRACK_LANES.index(AMPLITUDE_LANE)]
+        for lane in (self.spectrogram, self.upper_spectrogram):
+            lane.share_pitch_axis(next(f.lane.value_axis for f in self.folds if f.lane.spec.group == "pitch"))
         self.folded_row = FoldedLaneRow([self.spectrogram, *(fold.lane for fold in self.folds)])
         self.track_lanes: list[TrackLane] = [
             self.spectrogram,
@@ -217,7 +219,7 @@ class LaneStack(QWidget):
 
     def _start_afresh(self) -> None:
         self._current = None
-        self.amplitudes.lane.tracks.resulting = {}
+        self.amplitudes.lane.value_axis.resulting = {}
         self.amplitudes.lane.fit_range()
         self._enlarge(None)
 

@@ -1,6 +1,6 @@
 """Paints what a real voice adds to a lane: ghosts of the measured tracks, and hatching over shortfalls."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pyqtgraph as pg
@@ -29,22 +29,39 @@ class RealVoicePainter:
         self._workspace = workspace
         self._ghosts: dict[str, tuple[object, list[tuple[QPolygonF, QPolygonF]]]] = {}
 
-    def paint(
-        self, painter: QPainter, coords: CoordinateMap, theme: Theme, names: Collection[str], *, figure: bool
+    def paint_shortfalls(
+        self,
+        painter: QPainter,
+        coords: CoordinateMap,
+        theme: Theme,
+        names: Collection[str],
+        *,
+        shares_lane: bool,
     ) -> None:
-        if not (ghosts := self._workspace.ghosts):
+        """Hatch the shortfalls. Those of formants, and of a track that `shares_lane` with them, are bands."""
+        if not self._workspace.sketch.plays_recording:
             return
         painter.save()
-        painter.setClipRect(coords.rect.adjusted(0, -7, 0, 7))
-        for box, _ in () if figure else self._shortfall_boxes(coords, names):
+        painter.setClipRect(coords.rect.adjusted(0, -7, 0, 7), Qt.ClipOperation.IntersectClip)
+        for box, _ in self._shortfall_boxes(coords, names, shares_lane):
             painter.fillRect(box, translucent(theme.alarm, 30))
             painter.fillRect(box, QBrush(translucent(theme.alarm, 170), Qt.BrushStyle.BDiagPattern))
             painter.setPen(QPen(theme.alarm, 2))  # Hatching alone is lost on a dark spectrogram.
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(box)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for name in filter(ghosts.__contains__, names):
-            for line, area in self._ghost(name, ghosts[name], coords):
+        painter.restore()
+
+    def paint_ghosts(self, painter: QPainter, maps: Mapping[str, CoordinateMap], theme: Theme) -> None:
+        """Paint the ghost of each track that has a map."""
+        ghosts = self._workspace.ghosts if maps else {}
+        for name in filter(ghosts.__contains__, maps):
+            painter.save()
+            painter.setClipRect(maps[name].rect.adjusted(0, -7, 0, 7), Qt.ClipOperation.IntersectClip)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            clip = painter.clipBoundingRect().adjusted(-3, -1e5, 3, 1e5)
+            for line, area in self._ghost(name, ghosts[name], maps[name]):
+                if not clip.intersects(area.boundingRect().adjusted(-1, -1, 1, 1)):
+                    continue
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(translucent(theme.track(name), 45))
                 painter.drawPolygon(area)
@@ -54,24 +71,23 @@ class RealVoicePainter:
                 ):
                     painter.setPen(pen)
                     painter.drawPolyline(line)
-        painter.restore()
+            painter.restore()
 
     def shortfall_at(
-        self, position: QPointF, coords: CoordinateMap, names: Collection[str]
+        self, position: QPointF, coords: CoordinateMap, names: Collection[str], *, shares_lane: bool
     ) -> Shortfall | None:
-        return next(
-            (found for box, found in self._shortfall_boxes(coords, names) if box.contains(position)), None
-        )
+        boxes = self._shortfall_boxes(coords, names, shares_lane)
+        return next((found for box, found in boxes if box.contains(position)), None)
 
     def _shortfall_boxes(
-        self, coords: CoordinateMap, names: Collection[str]
+        self, coords: CoordinateMap, names: Collection[str], shares_lane: bool
     ) -> list[tuple[QRectF, Shortfall]]:
         boxes = []
         for found in () if self._workspace.document.is_correcting else self._workspace.shortfalls:
             if found.track in names and found.end > coords.start and found.start < coords.end:
                 left, right = coords.x((max(found.start, coords.start), min(found.end, coords.end)))
                 top, bottom = coords.rect.top(), coords.rect.bottom()
-                if found.track in FORMANTS:
+                if shares_lane or found.track in FORMANTS:
                     y = coords.y(
                         self._workspace.shown.tracks[found.track].at(np.linspace(found.start, found.end))
                     )
@@ -87,7 +103,9 @@ class RealVoicePainter:
         if name not in self._ghosts or self._ghosts[name][0] != key:
             times = row_times(track, ghost, ends=(coords.start, coords.end))
             in_view = (times >= coords.start) & (times <= coords.end)
-            if coords.db_reference or in_view.sum() > coords.rect.width() / 2:  # Curved, or too dense to see.
+            if (
+                coords.is_logarithmic or in_view.sum() > coords.rect.width() / 2
+            ):  # Curved, or too dense to see.
                 times = np.linspace(coords.start, coords.end, int(coords.rect.width()) // 2 + 2)
                 ours, theirs = track.at(times), ghost.at(times)
             else:

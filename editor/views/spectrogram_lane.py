@@ -2,7 +2,8 @@
 
 import math
 
-from PySide6.QtCore import QPointF, QRectF, Signal
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter
 
 from editor.coordinate_map import CoordinateMap
@@ -11,8 +12,12 @@ from editor.views.lane_specs import FORMANT_LANE
 from editor.views.painting import paint_boxed_text
 from editor.views.spectrogram_picture import SpectrogramPicture
 from editor.views.track_lane import TrackLane
+from editor.views.value_axis import ValueAxis
 from editor.workers.renderer import RenderResult
 from synthcore.analysis.spectrum import DIFFERENCE_DB, SpectrogramSettings
+from synthcore.model.edits.measurement import held_link, measured_tracks, tracks_differ
+from synthcore.model.sketch import Sketch
+from synthcore.model.time_map import TOLERANCE
 
 _CAPTIONS = {
     "recording": "Recording",
@@ -20,9 +25,10 @@ _CAPTIONS = {
     "difference": f"Red: the recording is stronger. Blue: the synthesis. Full colour is {DIFFERENCE_DB:g} dB",
 }
 _CAPTIONS_OF_RECORDED_VOICE = _CAPTIONS | {
-    "synthesis": "Edited",
     "difference": f"Red: weaker after the edits. Blue: stronger. Full colour is {DIFFERENCE_DB:g} dB",
 }
+_CORNER_BUTTON_PX = 24
+"""The numbers of F0 stay below the button in the lane's corner."""
 
 
 def spectrogram_ceiling(preferred: float, highest: float) -> float:
@@ -33,30 +39,21 @@ def spectrogram_ceiling(preferred: float, highest: float) -> float:
     return max(preferred, 1000 * math.ceil(1.06 * highest / 1000) if highest > FORMANT_LANE.high else 0)
 
 
-class SpectrogramLane(TrackLane):
-    """The formants' lane. One made with `below` shows the recording above that lane, and shares its range."""
+def _is_edited(sketch: Sketch) -> bool:
+    """Return whether a real voice differs from an unbroken stretch of its recording."""
+    line = held_link(sketch)[0].time_map.over(sketch.duration)
+    return bool(np.ptp(line.values - line.times) > TOLERANCE) or any(
+        sketch.tracks[name] != measured and tracks_differ(sketch.tracks[name], measured, 0, sketch.duration)
+        for name, measured in measured_tracks(sketch).items()
+    )
 
-    rescaled = Signal()
-    """Emitted when the size, range or settings of the spectrogram have changed, so that it must be redone."""
 
-    def __init__(self, workspace: Workspace, below: "SpectrogramLane | None" = None) -> None:
+class _FormantAxis(ValueAxis):
+    """An axis from 0 to the spectrogram's ceiling."""
+
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, FORMANT_LANE)
-        self._is_upper, self._twin = below is not None, below
-        if below:
-            below._twin = self
-        self.picture = SpectrogramPicture(is_upper=self._is_upper)
         self._preferred_ceiling = workspace.preferences.options.ceiling_hz
-
-    @property
-    def settings(self) -> SpectrogramSettings:
-        options = self.workspace.preferences.options
-        return SpectrogramSettings(options.window_ms / 1000, self.high, options.dynamic_range_db)
-
-    @property
-    def image_size(self) -> tuple[int, int]:
-        """The plot's width and height in device pixels."""
-        size = (self.plot_rect.size() * self.devicePixelRatioF()).toSize()
-        return max(2, size.width()), max(2, size.height())
 
     @property
     def ceiling(self) -> float:
@@ -69,12 +66,47 @@ class SpectrogramLane(TrackLane):
         if (ceiling := self.workspace.preferences.options.ceiling_hz) != self._preferred_ceiling:
             self._preferred_ceiling = ceiling
             self.set_range(0.0, ceiling)
+
+
+class SpectrogramLane(TrackLane):
+    """The formants' lane. One made with `below` shows the recording above that lane, and shares its range."""
+
+    rescaled = Signal()
+    """Emitted when the size, range or settings of the spectrogram have changed, so that it must be redone."""
+
+    def __init__(self, workspace: Workspace, below: "SpectrogramLane | None" = None) -> None:
+        super().__init__(workspace, FORMANT_LANE, below.value_axis if below else _FormantAxis(workspace))
+        self._is_upper = below is not None
+        self.picture = SpectrogramPicture(is_upper=self._is_upper)
+        self._pitch_axis: ValueAxis | None = None
+        self._caption = ""
+        workspace.preferences.changed.connect(self._apply_preferences)
+
+    def share_pitch_axis(self, axis: ValueAxis) -> None:
+        """Take the axis of F0's own lane, on which F0 is shown here too if the user asks for that."""
+        self._pitch_axis = axis
+        axis.changed.connect(self._redraw_if_pitch_is_shown)
+        self._apply_preferences()
+
+    def _redraw_if_pitch_is_shown(self) -> None:
+        if "F0" in self.tracks.stack.names:
+            self.redraw()
+
+    def _apply_preferences(self) -> None:
+        guest = self._pitch_axis if self.workspace.preferences.options.pitch_on_spectrogram else None
+        self.tracks.stack.axes = [self.value_axis, guest] if guest else [self.value_axis]
         self.rescaled.emit()
 
-    def set_range(self, low: float, high: float) -> None:
-        super().set_range(low, high)
-        if self._twin and self._twin.high != high:
-            self._twin.set_range(low, high)
+    @property
+    def settings(self) -> SpectrogramSettings:
+        options = self.workspace.preferences.options
+        return SpectrogramSettings(options.window_ms / 1000, self.high, options.dynamic_range_db)
+
+    @property
+    def image_size(self) -> tuple[int, int]:
+        """The plot's width and height in device pixels."""
+        size = (self.plot_rect.size() * self.devicePixelRatioF()).toSize()
+        return max(2, size.width()), max(2, size.height())
 
     def rescale(self) -> None:
         super().rescale()
@@ -86,17 +118,43 @@ class SpectrogramLane(TrackLane):
 
     def show_rendered(self, rendered: RenderResult) -> None:
         self.picture.show(rendered)
-        self.redraw_span(rendered.redrawn_span)
+        before, self._caption = self._caption, self._caption_of(self.picture.rendered)
+        self.redraw_span(rendered.redrawn_span if self._caption == before else None)
+
+    def _caption_of(self, rendered: RenderResult | None) -> str:
+        if not (rendered and rendered.recorded):
+            return ""
+        kind, sketch = rendered.request.spectrogram_mode, rendered.request.sketch
+        kind = ("recording" if self._is_upper else "synthesis") if kind == "both" else kind
+        if not sketch.plays_recording:
+            return _CAPTIONS[kind]
+        if kind != "synthesis":
+            return _CAPTIONS_OF_RECORDED_VOICE[kind]
+        muted = f", {' and '.join(sorted(rendered.request.muted))} muted" if rendered.request.muted else ""
+        return ("Edited" if _is_edited(sketch) else "Unedited") + muted
 
     def paint_content(self, painter: QPainter, coords: CoordinateMap) -> None:
+        if "F0" in self.tracks.stack.names:
+            self._paint_pitch_axis(painter, self.coords_of("F0"))
         super().paint_content(painter, coords)
-        if (rendered := self.picture.rendered) and rendered.recorded:
-            kind = rendered.request.spectrogram_mode
-            captions = _CAPTIONS_OF_RECORDED_VOICE if rendered.request.sketch.plays_recording else _CAPTIONS
-            caption = captions[("recording" if self._is_upper else "synthesis") if kind == "both" else kind]
-            paint_boxed_text(
-                painter, coords.rect.topLeft() + QPointF(-4, 20), caption, QRectF(self.rect()), self.theme
-            )
+        if self._caption:
+            corner = coords.rect.topLeft() + QPointF(-4, 20)
+            paint_boxed_text(painter, corner, self._caption, QRectF(self.rect()), self.theme)
+
+    def _paint_pitch_axis(self, painter: QPainter, coords: CoordinateMap) -> None:
+        """Paint F0's numbers in its colour, to the right of the tracks' names and above their unit."""
+        rect, right = coords.rect, self.width() - 4
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(self.theme.track("F0"))
+        painter.drawLine(QLineF(right + 2, rect.top(), right + 2, rect.bottom()))
+        texts = {rect.bottom(): coords.scale.unit or "Hz"}
+        for position, text in coords.value_ticks(20 + rect.height() / 15):
+            if _CORNER_BUTTON_PX < (y := float(coords.y(coords.scale.value(position)))) < rect.bottom() - 12:
+                painter.drawLine(QLineF(right, y, right + 2, y))
+                texts[y] = text
+        for y, text in texts.items():
+            box = QRectF(right - 41, y - 7, 40, 14)
+            painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         super().drawBackground(painter, rect)

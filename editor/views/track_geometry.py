@@ -1,4 +1,7 @@
-"""One track in pixels: how its line and points are painted, and what of it lies under the mouse."""
+"""One track in pixels: how its line and points are painted, and what of it lies under the mouse.
+
+Painting leaves out what lies to the left and right of the painter's clip.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -6,15 +9,17 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
 
 from editor.coordinate_map import CoordinateMap
 from editor.theme import translucent
 from editor.views.painting import paint_dot
-from synthcore.model.track import Floats, Indices, Track
+from synthcore.model.masks import runs
+from synthcore.model.track import Floats, Indices, Mask, Track
+from synthcore.stimuli.silent_stretches import NO_STRETCHES, is_within
 
-CROWDED_POINT_COUNT = 40
-"""From this many points in view on, a track has smaller dots and no halo."""
+_STAMP_SIZE_PX = 14
+_SELECTED_GROWTH_PX, _SELECTED_RIM_PX = 1.2, 2.2
 
 
 @dataclass(frozen=True)
@@ -22,29 +27,40 @@ class TrackStyle:
     """How a track is painted. A `halo` is a rim in the background's colour, for use on a spectrogram."""
 
     colour: QColor
+    silent_colour: QColor
     background: QColor
-    bold: bool = False
+    width: float
+    line: Qt.PenStyle = Qt.PenStyle.SolidLine
     halo: bool = False
-    dashed: bool = False
-    small_points: bool = False
-    dotted: bool = False
-    thin: bool = False
+    radius: float = 3.6
+    shows_points: bool = True
+    """Whether all points are painted, or only the selected ones."""
+    has_square_points: bool = False
 
 
 class TrackGeometry:
-    """One track in one plot. `x` and `y` are the pixel positions of its points in view."""
+    """One track in one plot. `x` and `y` are the pixel positions of its points in view.
 
-    def __init__(self, track: Track, coords: CoordinateMap) -> None:
-        self.track, self.coords = track, coords
+    `silent` has the start and end in seconds of each stretch in which the track is faint.
+    """
+
+    def __init__(self, track: Track, coords: CoordinateMap, silent: Floats = NO_STRETCHES) -> None:
+        self.track, self.coords, self.silent = track, coords, silent
         slack = 2 * coords.seconds_per_pixel
         self.in_view = track.between(coords.start - slack, coords.end + slack)
         self.x: Floats = coords.x(track.times[self.in_view])
         self.y: Floats = coords.y(track.values[self.in_view])
 
     @property
-    def shows_points(self) -> bool:
-        """Whether the points are far enough apart to paint. Those that overlap would only smear the line."""
-        return len(self.x) <= self.coords.rect.width() / 2
+    def is_dense(self) -> bool:
+        """Whether the points are too close together to paint. They would only smear the line."""
+        return len(self.x) > self.coords.rect.width() / 2
+
+    @cached_property
+    def _silent_x(self) -> Floats:
+        """The silent stretches in pixels, without those that are too narrow to see."""
+        x = self.coords.x(self.silent)
+        return np.asarray(x[x[:, 1] - x[:, 0] >= 2])
 
     @cached_property
     def _corners(self) -> tuple[Floats, Floats]:
@@ -56,37 +72,44 @@ class TrackGeometry:
         if len(x) > 4 * rect.width():
             firsts = np.unique(x.searchsorted(np.arange(x[0], x[-1])))
             extremes = np.stack([np.minimum.reduceat(y, firsts), np.maximum.reduceat(y, firsts)], axis=1)
-            return x[firsts].repeat(2), extremes.ravel()
-        if coords.db_reference and len(x) < rect.width() / 4:  # Straight in amplitude is curved in dB.
-            between = np.arange(rect.left() + 0.01, rect.right(), 3)
-            order = np.concatenate([x, between]).argsort(kind="stable")
-            y = np.concatenate(
-                [y, coords.y(track.at(coords.start + (between - rect.left()) * coords.seconds_per_pixel))]
-            )
-            return np.concatenate([x, between])[order], y[order]
-        return x, y
+            return x[firsts].repeat(2), extremes.ravel().clip(-1e5, 1e5)
+        more = self._silent_x[(self._silent_x > x[0]) & (self._silent_x < x[-1])]
+        if coords.is_logarithmic and len(x) < rect.width() / 4:  # A straight piece of the track is curved.
+            more = np.append(more, np.arange(rect.left() + 0.01, rect.right(), 3))
+        if len(more):
+            times = coords.start + (more - rect.left()) * coords.seconds_per_pixel
+            order = np.append(x, more).argsort(kind="stable")
+            x, y = np.append(x, more)[order], np.append(y, coords.y(track.at(times)))[order]
+        return x, y.clip(-1e5, 1e5)
 
     @cached_property
-    def _line(self) -> QPolygonF:
-        x, y = self._corners
-        polygon: QPolygonF = pg.functions.arrayToQPolygonF(x, y.clip(-1e5, 1e5))
-        return polygon
-
-    @cached_property
-    def _segments(self) -> list[QLineF]:
-        x, y = (values.tolist() for values in self._corners)
-        return list(map(QLineF, x, y, x[1:], y[1:]))
+    def _is_segment_silent(self) -> Mask:
+        x = self._corners[0]
+        return is_within(self._silent_x, (x[:-1] + x[1:]) / 2)
 
     def y_at(self, x: float) -> float:
         return float(self.coords.y(self.track.at(self.coords.time(x))))
 
-    def nearest_point(self, at: QPointF) -> tuple[float, int]:
-        """Return the distance in pixels to the nearest point, and that point's index in the track."""
-        near = slice(*self.x.searchsorted([at.x() - 20, at.x() + 20]))
-        distances = np.hypot(self.x[near] - at.x(), self.y[near] - at.y())
-        if not len(distances):
+    def _selected_in_view(self, selected: Indices | None) -> Indices:
+        """Return the places in `x` and `y` of the selected points that are painted."""
+        if selected is None:
+            return np.empty(0, dtype=np.intp)
+        first, stop = self.in_view.start, self.in_view.stop
+        at = selected[slice(*selected.searchsorted([first, stop]))] - first
+        return np.asarray(at[:: 1 + len(at) // int(self.coords.rect.width())])
+
+    def nearest_point(self, at: QPointF, style: TrackStyle, selected: Indices | None) -> tuple[float, int]:
+        """Return the gap in pixels to the edge of the nearest painted point, and its index in the track."""
+        near = np.arange(*self.x.searchsorted([at.x() - 20, at.x() + 20]))
+        is_selected = np.isin(near, self._selected_in_view(selected))
+        across, down = np.abs(self.x[near] - at.x()), np.abs(self.y[near] - at.y())
+        gaps = (np.maximum if style.has_square_points else np.hypot)(across, down) - style.radius
+        gaps[is_selected] -= _SELECTED_GROWTH_PX + _SELECTED_RIM_PX / 2
+        gaps[~(is_selected | style.shows_points)] = np.inf
+        if not len(gaps):
             return np.inf, 0
-        return float(distances.min()), int(self.in_view.start + near.start + distances.argmin())
+        nearest = np.where(np.isfinite(gaps), np.hypot(across, down), np.inf).argmin()
+        return float(gaps.min()), int(self.in_view.start + near[nearest])
 
     def distance_to_line(self, at: QPointF) -> float:
         """Return the distance in pixels to the nearest segment of the line."""
@@ -105,66 +128,102 @@ class TrackGeometry:
         )
 
     def paint_line(self, painter: QPainter, style: TrackStyle, *, vector: bool) -> None:
-        width, pens = 2.6 if style.bold else 1.2 if style.thin else 1.8, []
-        if style.halo and len(self.x) < CROWDED_POINT_COUNT:
-            pens.append(QPen(translucent(style.background, 190), width + 2.2))
-        line = Qt.PenStyle.DotLine if style.dotted else Qt.PenStyle.SolidLine
-        pens.append(QPen(style.colour, width, Qt.PenStyle.DashLine if style.dashed else line))
-        for pen in pens:
-            self.stroke(painter, pen, vector=vector)
+        is_silent = self._is_segment_silent
+        if style.halo and not self.is_dense:
+            halo = QPen(translucent(style.background, 190), style.width + 2.2)
+            self.stroke(painter, halo, ~is_silent, vector=vector)
+        faint = QPen(style.silent_colour, min(style.width, 1.8), style.line)
+        self.stroke(painter, faint, is_silent, vector=vector)
+        self.stroke(painter, QPen(style.colour, style.width, style.line), ~is_silent, vector=vector)
 
     def paint_ghost(self, painter: QPainter, colour: QColor) -> None:
         """Paint the line thin and dashed, as a track's old shape is shown during an edit."""
         self.stroke(painter, QPen(colour, 1, Qt.PenStyle.DashLine))
 
-    def stroke(self, painter: QPainter, pen: QPen, *, vector: bool = False) -> None:
-        """Draw the line.
+    def stroke(
+        self, painter: QPainter, pen: QPen, segments: Mask | None = None, *, vector: bool = False
+    ) -> None:
+        """Draw the line, or those of its segments that a mask names.
 
         On the screen, separate segments paint ten times as fast as a joined line, and look the same.
         """
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.shows_points)
+        (x, y), is_solid = self._corners, self.is_dense or pen.style() == Qt.PenStyle.SolidLine
+        wanted = np.ones(len(x) - 1, dtype=bool) if segments is None else segments
+        if is_solid:  # Dashes count from the line's start, so they would shift with the clip.
+            left, right = _clipped_span(painter)
+            wanted = wanted & (x[1:] >= left) & (x[:-1] <= right)
+        if not wanted.any():
+            return
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not self.is_dense)
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-        painter.setPen(pen if self.shows_points else QPen(pen.color(), 0))
-        if self.shows_points and not vector and pen.style() == Qt.PenStyle.SolidLine:
-            painter.drawLines(self._segments)
+        painter.setPen(QPen(pen.color(), 0) if self.is_dense else pen)
+        if is_solid and not (vector or self.is_dense):
+            ends = (values[wanted].tolist() for values in (x[:-1], y[:-1], x[1:], y[1:]))
+            painter.drawLines(list(map(QLineF, *ends)))
         else:
-            painter.drawPolyline(self._line)
+            for first, last in runs(wanted):
+                painter.drawPolyline(pg.functions.arrayToQPolygonF(x[first : last + 1], y[first : last + 1]))
 
     def paint_points(
         self, painter: QPainter, style: TrackStyle, selected: Indices | None, *, vector: bool
     ) -> None:
-        radius = 2.4 if style.small_points else 3.6
-        dots = [(self.x, self.y, radius, style.colour, style.background)] if self.shows_points else []
-        if selected is not None:
-            at = (
-                selected[slice(*selected.searchsorted([self.in_view.start, self.in_view.stop]))]
-                - self.in_view.start
-            )
-            at = at[:: 1 + len(at) // int(self.coords.rect.width())]
-            dots.append((self.x[at], self.y[at], radius + 1.2, style.background, style.colour))
-        for x, y, size, fill, rim in dots:
-            rim_width = 2.2 if fill is style.background else 1.0
+        left, right = _clipped_span(painter)
+        shown = np.arange(*self.x.searchsorted([left, right]) if style.shows_points else (0,))
+        is_silent, chosen = is_within(self._silent_x, self.x[shown]), self._selected_in_view(selected)
+        chosen = chosen[(self.x[chosen] >= left) & (self.x[chosen] <= right)]
+        for at, radius, fill, rim, rim_width in (
+            (shown[is_silent], style.radius, style.silent_colour, style.background, 1.0),
+            (shown[~is_silent], style.radius, style.colour, style.background, 1.0),
+            (chosen, style.radius + _SELECTED_GROWTH_PX, style.background, style.colour, _SELECTED_RIM_PX),
+        ):
+            mark = _Mark(radius, fill.rgba(), rim.rgba(), rim_width, style.has_square_points)
             if vector:
-                for centre in map(QPointF, x.tolist(), y.tolist()):
-                    paint_dot(painter, centre, size, fill, QPen(rim, rim_width))
-            else:
-                stamp = _stamp(size, fill.rgba(), rim.rgba(), rim_width, painter.device().devicePixelRatioF())
+                for centre in map(QPointF, self.x[at].tolist(), self.y[at].tolist()):
+                    mark.paint(painter, centre)
+            elif len(at):
+                stamp = _stamp(mark, painter.device().devicePixelRatioF())
                 for corner in map(
-                    QPointF, (x - _STAMP_SIZE_PX / 2).tolist(), (y - _STAMP_SIZE_PX / 2).tolist()
+                    QPointF, *((v[at] - _STAMP_SIZE_PX / 2).tolist() for v in (self.x, self.y))
                 ):
                     painter.drawPixmap(corner, stamp)
 
 
-_STAMP_SIZE_PX = 14
+def _clipped_span(painter: QPainter) -> tuple[float, float]:
+    """Return the leftmost and rightmost position from which a point or a line can reach into the clip."""
+    if not painter.hasClipping():
+        return -np.inf, np.inf
+    clip = painter.clipBoundingRect()
+    return clip.left() - _STAMP_SIZE_PX / 2 - 1, clip.right() + _STAMP_SIZE_PX / 2 + 1
 
 
-@lru_cache(maxsize=128)
-def _stamp(radius: float, fill: int, rim: int, rim_width: float, ratio: float) -> QPixmap:
+@dataclass(frozen=True)
+class _Mark:
+    """The look of a point. Its colours are RGBA numbers, which can be hashed."""
+
+    radius: float
+    fill: int
+    rim: int
+    rim_width: float
+    is_square: bool
+
+    def paint(self, painter: QPainter, centre: QPointF) -> None:
+        fill, rim = QColor.fromRgba(self.fill), QPen(QColor.fromRgba(self.rim), self.rim_width)
+        if self.is_square:
+            corner = QPointF(self.radius, self.radius)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(rim)
+            painter.setBrush(fill)
+            painter.drawRect(QRectF(centre - corner, centre + corner))
+        else:
+            paint_dot(painter, centre, self.radius, fill, rim)
+
+
+@lru_cache(maxsize=256)
+def _stamp(mark: _Mark, ratio: float) -> QPixmap:
     """Return a pixmap of one point. Hundreds of copies of it are far quicker than as many smooth circles."""
     pixmap = QPixmap(round(_STAMP_SIZE_PX * ratio), round(_STAMP_SIZE_PX * ratio))
     pixmap.setDevicePixelRatio(ratio)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
-        centre = QPointF(_STAMP_SIZE_PX / 2, _STAMP_SIZE_PX / 2)
-        paint_dot(painter, centre, radius, QColor.fromRgba(fill), QPen(QColor.fromRgba(rim), rim_width))
+        mark.paint(painter, QPointF(_STAMP_SIZE_PX / 2, _STAMP_SIZE_PX / 2))
     return pixmap

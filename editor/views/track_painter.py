@@ -1,14 +1,12 @@
-"""Paints a lane's tracks, with their names, selected points, hover and old shapes during an edit."""
+"""Paints a lane's tracks, with their names, selected points, hover and old shapes during an edit.
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+All of it keeps within the painter's clip, so a lane can be repainted in a narrow strip.
+"""
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPixmap
 
 from editor.coordinate_map import CoordinateMap
-from editor.state.controls import MUTE_TARGETS
 from editor.state.workspace import Workspace
 from editor.theme import Theme, paled, translucent
 from editor.views.dot_painter import DotPainter
@@ -16,180 +14,164 @@ from editor.views.fan_painter import FanPainter, describe_cross_fade
 from editor.views.lane import RIGHT_MARGIN_PX
 from editor.views.painting import paint_boxed_text, paint_dot, small_font, spread_labels, transparent_layer
 from editor.views.real_voice_painter import RealVoicePainter
-from editor.views.track_geometry import CROWDED_POINT_COUNT, TrackGeometry, TrackStyle
-from synthcore.model.engines import VOICES
-from synthcore.model.parameters import PARAMETERS
+from editor.views.track_geometry import TrackGeometry, TrackStyle
+from editor.views.track_stack import Hit, ShownTrack, Tier, TrackStack
+from editor.views.value_axis import ValueAxis
 from synthcore.model.track import Track
 
 _LABEL_HEIGHT_PX = 12
-_RECEDED_STRENGTH = 0.55
-"""How much of its colour a track keeps if it does not vary in a set."""
 _RESULTING_CAPTION = "Pale lines: the natural amplitudes that you hear. The lines with points trim them."
-
-
-@dataclass(frozen=True)
-class Hit:
-    """The track under the mouse, and which part of it. `index` is that of the point, if the part is one."""
-
-    name: str
-    kind: Literal["point", "line", "label", "space"]
-    index: int = 0
+_WITHIN = Qt.ClipOperation.IntersectClip
 
 
 class TrackPainter:
-    """Paints the tracks of one lane, and caches their geometry."""
+    """Paints the tracks of one lane. Whatever a drag leaves alone is painted once, into pixmaps."""
 
-    def __init__(self, workspace: Workspace, names: tuple[str, ...], *, halo: bool) -> None:
-        self._workspace, self._names, self._halo = workspace, names, halo
+    def __init__(self, workspace: Workspace, axis: ValueAxis, *, on_spectrogram: bool) -> None:
+        self._workspace, self._axis = workspace, axis
+        self.stack = TrackStack(workspace, axis, on_spectrogram=on_spectrogram)
         self.hit: Hit | None = None
         self.drag_label: tuple[QPointF, str] | None = None
         """The position and text of the numbers beside a point that is being dragged."""
-        self.resulting: Mapping[str, Track] = {}
-        """The values that are heard, for those tracks whose drawn values only trim them."""
         self._dots = DotPainter(workspace)
-        self.real_voice = RealVoicePainter(workspace)
-        self.fan = FanPainter(workspace, on_spectrogram=halo)
-        self._geometries: dict[str, TrackGeometry] = {}
+        self._real_voice = RealVoicePainter(workspace)
+        self._fans = FanPainter(workspace, on_spectrogram=on_spectrogram), FanPainter(workspace)
+        """One for the lane's own axis, and one for a guest."""
         self._labels: dict[str, QRectF] = {}
         self._static_layer: tuple[object, QPixmap] | None = None
-
-    def geometry(self, name: str, coords: CoordinateMap) -> TrackGeometry:
-        return self._cached_geometry(name, self._workspace.shown.tracks[name], coords)
-
-    def _cached_geometry(self, key: str, track: Track, coords: CoordinateMap) -> TrackGeometry:
-        geometry = self._geometries.get(key)
-        if geometry is None or geometry.track is not track or geometry.coords != coords:
-            geometry = self._geometries[key] = TrackGeometry(track, coords)
-        return geometry
 
     def label_at(self, position: QPointF) -> str | None:
         """Return the track whose name was last painted at this position."""
         return next((name for name, rect in self._labels.items() if rect.contains(position)), None)
 
-    def hatching_at(self, position: QPointF, coords: CoordinateMap) -> str:
+    def hatching_at(self, position: QPointF, plot: CoordinateMap) -> str:
         """Return what the hatching at this position means, or "" if there is none."""
-        shown = [name for name in self._names if not self._workspace.controls.has_flag(name, "hidden")]
-        if shortfall := self.real_voice.shortfall_at(position, coords, shown):
-            return shortfall.problem
-        fade = self.fan.cross_fade_at(position, coords, shown)
-        return describe_cross_fade(fade) if fade else ""
+        for fan, coords, names in self._by_axis(plot):
+            if shortfall := self._real_voice.shortfall_at(
+                position, coords, names, shares_lane=coords != plot
+            ):
+                return shortfall.problem
+            if fade := fan.cross_fade_at(position, coords, names):
+                return describe_cross_fade(fade)
+        return ""
 
-    def paint(self, painter: QPainter, coords: CoordinateMap, theme: Theme, *, figure: bool) -> None:
-        document, controls = self._workspace.document, self._workspace.controls
-        shown = [name for name in self._names if not controls.has_flag(name, "hidden")]
-        crowded = any(len(self.geometry(name, coords).x) >= CROWDED_POINT_COUNT for name in shown)
-        styles = {
-            name: self._style(name, theme, crowded)
-            for name in sorted(shown, key=lambda n: (n == controls.current_track, not PARAMETERS[n].shared))
-        }
-        self._dots.paint(painter, coords, theme, shown, vector=figure)
-        self.fan.paint(painter, coords, theme, shown)
-        self._paint_resulting(painter, coords, theme, shown, figure=figure)
-        self.real_voice.paint(painter, coords, theme, shown, figure=figure)
-        moving = [
-            name
-            for name in styles
-            if document.sketch.tracks[name] is not document.committed_shown.tracks.get(name)
+    def _by_axis(self, plot: CoordinateMap) -> list[tuple[FanPainter, CoordinateMap, list[str]]]:
+        shown = self.stack.names
+        return [
+            (fan, axis.applied_to(plot), [name for name in axis.names if name in shown])
+            for fan, axis in zip(self._fans, self.stack.axes, strict=False)
         ]
-        resting = {name: style for name, style in styles.items() if name not in moving}
-        if moving and resting:
-            painter.drawPixmap(0, 0, self._layer_of(resting, coords, painter.device().devicePixelRatioF()))
-        else:
-            self._static_layer = None
-            self._paint_tracks(painter, resting, coords, vector=figure)
-        self._paint_tracks(painter, {name: styles[name] for name in moving}, coords, vector=figure)
-        if self.hit and self.hit.kind == "point" and self.hit.name in styles:
-            track, colour = document.sketch.tracks[self.hit.name], theme.track(self.hit.name)
-            centre = coords.point(track.times[self.hit.index], track.values[self.hit.index])
-            paint_dot(painter, centre, 7.5, translucent(colour, 70), QPen(colour, 1.5))
-        self._paint_labels(painter, coords, {name: styles[name] for name in shown[::-1]})
-        if self.drag_label:
-            paint_boxed_text(painter, *self.drag_label, coords.rect.adjusted(0, -7, 0, 7), theme)
 
-    def _paint_resulting(
-        self, painter: QPainter, coords: CoordinateMap, theme: Theme, names: list[str], *, figure: bool
-    ) -> None:
-        if not self.resulting:
+    def paint(self, painter: QPainter, plot: CoordinateMap, theme: Theme, *, figure: bool) -> None:
+        document, hit = self._workspace.document, self.hit
+        tiers = self.stack.tiers(plot, theme, hit.name if hit and hit.kind != "space" else None)
+        shown = {track.name: track for tier in tiers for track in tier}
+        maps = {name: track.geometry.coords for name, track in shown.items()}
+        self._dots.paint(painter, maps, theme, self.stack.in_front, vector=figure)
+        for fan, coords, names in self._by_axis(plot):
+            fan.paint(painter, coords, theme, names)
+            if not figure:
+                self._real_voice.paint_shortfalls(painter, coords, theme, names, shares_lane=coords != plot)
+        self._paint_resulting(painter, plot, theme, figure=figure)
+        committed = document.committed_shown.tracks
+        moving = [name for name, track in shown.items() if track.geometry.track is not committed.get(name)]
+        resting = [[track for track in tier if track.name not in moving] for tier in tiers]
+        if figure:
+            self._paint_tiers(painter, resting, plot, theme, vector=True)
+        else:
+            ratio = painter.device().devicePixelRatioF()
+            painter.drawPixmap(0, 0, self._layer(resting, {n: maps[n] for n in moving}, plot, theme, ratio))
+        self._paint_tiers(painter, [[shown[name] for name in moving]], plot, theme, vector=figure)
+        if hit and hit.kind == "point" and hit.name in shown:
+            track, colour = document.sketch.tracks[hit.name], theme.track(hit.name)
+            centre = maps[hit.name].point(track.times[hit.index], track.values[hit.index])
+            paint_dot(painter, centre, 7.5, translucent(colour, 70), QPen(colour, 1.5))
+        if not painter.hasClipping() or painter.clipBoundingRect().right() > plot.rect.right():
+            self._paint_labels(painter, plot.rect, [shown[name] for name in self.stack.names[::-1]])
+        if self.drag_label:
+            paint_boxed_text(painter, *self.drag_label, plot.rect.adjusted(0, -7, 0, 7), theme)
+
+    def _paint_resulting(self, painter: QPainter, plot: CoordinateMap, theme: Theme, *, figure: bool) -> None:
+        if not (resulting := self._axis.resulting):
             return
         painter.save()
-        painter.setClipRect(coords.rect.adjusted(0, -7, 0, 2))
-        for name in filter(self.resulting.__contains__, names):
-            style = TrackStyle(paled(theme.track(name), theme.background, 0.35), theme.background, bold=True)
-            geometry = self._cached_geometry(f"resulting {name}", self.resulting[name], coords)
-            geometry.paint_line(painter, style, vector=figure)
-        painter.setClipping(False)
+        painter.setClipRect(plot.rect.adjusted(0, -7, 0, 2), _WITHIN)
+        for name in filter(resulting.__contains__, self.stack.names):
+            pale = paled(theme.track(name), theme.background, 0.35)
+            style = TrackStyle(pale, pale, theme.background, width=2.6)
+            TrackGeometry(resulting[name], plot).paint_line(painter, style, vector=figure)
+        painter.restore()
         if not figure:
             painter.setPen(theme.faint)
             painter.drawText(
-                coords.rect.adjusted(0, -9, 0, 0), Qt.AlignmentFlag.AlignHCenter, _RESULTING_CAPTION
+                plot.rect.adjusted(0, -9, 0, 0), Qt.AlignmentFlag.AlignHCenter, _RESULTING_CAPTION
             )
-        painter.restore()
 
-    def _layer_of(self, styles: dict[str, TrackStyle], coords: CoordinateMap, ratio: float) -> QPixmap:
-        """Return a pixmap of the tracks that a drag leaves alone. It is painted once for the whole drag."""
-        document = self._workspace.document
-        key = (
-            coords,
-            ratio,
-            styles,
-            [(self.geometry(name, coords), list(document.selected_points.get(name, ()))) for name in styles],
-        )
+    def _layer(
+        self,
+        resting: list[Tier],
+        moving: dict[str, CoordinateMap],
+        plot: CoordinateMap,
+        theme: Theme,
+        ratio: float,
+    ) -> QPixmap:
+        """Return a pixmap of the resting tracks and the old shapes of the moving ones."""
+        selected, ghosts = self._workspace.document.selected_points, self._workspace.ghosts
+        names = [track.name for tier in resting for track in tier]
+        old = {name: track for name, track in self._old_tracks().items() if name in moving}
+        marks = [(selected[name].tobytes() if name in selected else None, ghosts.get(name)) for name in names]
+        key = plot, theme, ratio, resting, marks, old, moving
         if self._static_layer is None or self._static_layer[0] != key:
-            layer = transparent_layer(coords, ratio)
+            layer = transparent_layer(plot, ratio)
             with QPainter(layer) as painter:
-                self._paint_tracks(painter, styles, coords, vector=False)
+                self._paint_tiers(painter, resting, plot, theme, vector=False)
+                painter.setClipRect(plot.rect.adjusted(0, -7, 0, 7))
+                for name, track in old.items():
+                    TrackGeometry(track, moving[name]).paint_ghost(painter, theme.track(name))
             self._static_layer = key, layer
         return self._static_layer[1]
 
-    def _paint_tracks(
-        self, painter: QPainter, styles: dict[str, TrackStyle], coords: CoordinateMap, *, vector: bool
+    def _old_tracks(self) -> dict[str, Track]:
+        """Return the tracks without the preview. On another stretch of time, they would only be clutter."""
+        committed = self._workspace.document.committed_shown
+        return dict(committed.tracks) if committed.duration == self._workspace.shown.duration else {}
+
+    def _paint_tiers(
+        self, painter: QPainter, tiers: list[Tier], plot: CoordinateMap, theme: Theme, *, vector: bool
     ) -> None:
-        document = self._workspace.document
-        # On another stretch of time, the old lines would only be clutter.
-        committed = document.committed_shown
-        before = committed.tracks if committed.duration == document.sketch.duration else {}
-        painter.save()
-        painter.setClipRect(coords.rect.adjusted(0, -7, 0, 7))
-        for name, style in styles.items():
-            if (old := before.get(name)) and old is not document.sketch.tracks[name]:
-                self._cached_geometry(f"old {name}", old, coords).paint_ghost(painter, style.colour)
-            self.geometry(name, coords).paint_line(painter, style, vector=vector)
-        painter.setClipRect(coords.rect.adjusted(-9, -8, 9, 8))
-        for name, style in styles.items():
-            if not self._workspace.controls.has_flag(name, "locked"):
-                self.geometry(name, coords).paint_points(
-                    painter, style, document.selected_points.get(name), vector=vector
-                )
-        painter.restore()
+        selected = self._workspace.document.selected_points
+        maps = {track.name: track.geometry.coords for tier in tiers for track in tier}
+        self._real_voice.paint_ghosts(painter, maps, theme)
+        for tier in filter(None, tiers):
+            painter.save()
+            painter.setClipRect(plot.rect.adjusted(0, -7, 0, 7), _WITHIN)
+            for track in tier:
+                track.geometry.paint_line(painter, track.style, vector=vector)
+            painter.restore()
+            painter.save()
+            painter.setClipRect(plot.rect.adjusted(-9, -8, 9, 8), _WITHIN)
+            for track in tier:
+                track.geometry.paint_points(painter, track.style, selected.get(track.name), vector=vector)
+            painter.restore()
 
-    def _style(self, name: str, theme: Theme, crowded: bool) -> TrackStyle:
-        controls = self._workspace.controls
-        muted = any(name in (what, MUTE_TARGETS[what]) for what in controls.flags["muted"])
-        muted |= controls.has_flag("An", "muted") and name in VOICES[self._workspace.shown.voice].noise_tracks
-        hovered = self.hit is not None and self.hit.name == name and self.hit.kind != "space"
-        bold, dotted = name == controls.current_track or hovered, bool(PARAMETERS[name].shared) and self._halo
-        if self._workspace.steps.recedes(name) and not bold:
-            colour = paled(theme.track(name), theme.background, _RECEDED_STRENGTH)
-            return TrackStyle(
-                colour, theme.background, dashed=muted, small_points=True, dotted=dotted, thin=True
-            )
-        return TrackStyle(theme.track(name), theme.background, bold, self._halo, muted, crowded, dotted)
-
-    def _paint_labels(self, painter: QPainter, coords: CoordinateMap, styles: dict[str, TrackStyle]) -> None:
-        rect = coords.rect
-        ends = {name: self.geometry(name, coords).y_at(rect.right()) for name in styles}
-        places = spread_labels(list(ends.values()), _LABEL_HEIGHT_PX, rect.top() - 1, rect.bottom() + 1)
+    def _paint_labels(self, painter: QPainter, rect: QRectF, tracks: list[ShownTrack]) -> None:
+        """Paint each name beside its line's end. That of the track in front has a cross, to let go of it."""
+        ends = [track.geometry.y_at(rect.right()) for track in tracks]
+        places = spread_labels(ends, _LABEL_HEIGHT_PX, rect.top() - 1, rect.bottom() + 1)
         self._labels = {}
-        for (name, style), y in zip(styles.items(), places, strict=True):
-            self._labels[name] = QRectF(
-                rect.right() + 13, y - _LABEL_HEIGHT_PX / 2, RIGHT_MARGIN_PX - 34, _LABEL_HEIGHT_PX
-            )
+        for track, end, y in zip(tracks, ends, places, strict=True):
             font = small_font(painter.font(), bold=True)
-            font.setUnderline(name == self._workspace.controls.current_track)
+            font.setUnderline(track.name == self._workspace.controls.current_track)
             painter.setFont(font)
-            painter.setPen(style.colour)
-            if abs(y - ends[name]) > 2 and rect.top() - 1 <= ends[name] <= rect.bottom() + 1:
-                painter.drawLine(QPointF(rect.right() + 4, ends[name]), QPointF(rect.right() + 11, y))
-            painter.drawText(
-                self._labels[name], Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, name
-            )
+            painter.setPen(track.style.colour)
+            if abs(y - end) > 2 and rect.top() - 1 <= end <= rect.bottom() + 1:
+                painter.drawLine(QPointF(rect.right() + 4, end), QPointF(rect.right() + 11, y))
+            box = QRectF(rect.right() + 13, y - _LABEL_HEIGHT_PX / 2, RIGHT_MARGIN_PX - 34, _LABEL_HEIGHT_PX)
+            flags = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
+            painter.drawText(box, flags, track.name)
+            if track.name == self.stack.in_front:
+                width = painter.fontMetrics().horizontalAdvance(track.name)
+                painter.setFont(small_font(font))
+                painter.drawText(box.translated(width + 1, 0), flags, "×")
+                box.setWidth(max(box.width(), width + 11))
+            self._labels[track.name] = box

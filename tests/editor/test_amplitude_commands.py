@@ -46,7 +46,7 @@ def test_a_new_sketch_shows_frequencies_and_level_and_a_drawn_one_its_amplitudes
 def test_the_resulting_amplitudes_follow_a_drag(new):
     new.command("pick_aF1")
     new.settle()
-    shown = new.lane("aF1").tracks
+    shown = new.lane("aF1").value_axis
     before = shown.resulting["aF3"].at(0)
     new.press(new.at("F2", 0))
     new.move(new.at("F2", 0, 800))
