@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter
 from editor.coordinate_map import CoordinateMap
 from editor.state.workspace import Workspace
 from editor.views.lane_specs import FORMANT_LANE
-from editor.views.painting import paint_boxed_text
+from editor.views.painting import paint_boxed_text, small_font
 from editor.views.spectrogram_picture import SpectrogramPicture
 from editor.views.track_lane import TrackLane
 from editor.views.value_axis import ValueAxis
@@ -134,9 +134,9 @@ class SpectrogramLane(TrackLane):
         return ("Edited" if _is_edited(sketch) else "Unedited") + muted
 
     def paint_content(self, painter: QPainter, coords: CoordinateMap) -> None:
+        super().paint_content(painter, coords)
         if "F0" in self.tracks.stack.names:
             self._paint_pitch_axis(painter, self.coords_of("F0"))
-        super().paint_content(painter, coords)
         if self._caption:
             corner = coords.rect.topLeft() + QPointF(-4, 20)
             paint_boxed_text(painter, corner, self._caption, QRectF(self.rect()), self.theme)
@@ -145,6 +145,7 @@ class SpectrogramLane(TrackLane):
         """Paint F0's numbers in its colour, to the right of the tracks' names and above their unit."""
         rect, right = coords.rect, self.width() - 4
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setFont(small_font(self.font()))
         painter.setPen(self.theme.track("F0"))
         painter.drawLine(QLineF(right + 2, rect.top(), right + 2, rect.bottom()))
         texts = {rect.bottom(): coords.scale.unit or "Hz"}
@@ -153,8 +154,9 @@ class SpectrogramLane(TrackLane):
                 painter.drawLine(QLineF(right, y, right + 2, y))
                 texts[y] = text
         for y, text in texts.items():
-            box = QRectF(right - 41, y - 7, 40, 14)
-            painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)
+            width = painter.fontMetrics().horizontalAdvance(text)
+            if not self.tracks.has_label_in(box := QRectF(right - 1 - width, y - 5, width, 10)):
+                painter.drawText(box, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, text)
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         super().drawBackground(painter, rect)

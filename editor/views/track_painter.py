@@ -11,7 +11,6 @@ from editor.state.workspace import Workspace
 from editor.theme import Theme, paled, translucent
 from editor.views.dot_painter import DotPainter
 from editor.views.fan_painter import FanPainter, describe_cross_fade
-from editor.views.lane import RIGHT_MARGIN_PX
 from editor.views.painting import paint_boxed_text, paint_dot, small_font, spread_labels, transparent_layer
 from editor.views.real_voice_painter import RealVoicePainter
 from editor.views.track_geometry import TrackGeometry, TrackStyle
@@ -44,6 +43,9 @@ class TrackPainter:
         """Return the track whose name was last painted at this position."""
         return next((name for name, rect in self._labels.items() if rect.contains(position)), None)
 
+    def has_label_in(self, box: QRectF) -> bool:
+        return any(rect.intersects(box) for rect in self._labels.values())
+
     def hatching_at(self, position: QPointF, plot: CoordinateMap) -> str:
         """Return what the hatching at this position means, or "" if there is none."""
         for fan, coords, names in self._by_axis(plot):
@@ -64,7 +66,9 @@ class TrackPainter:
 
     def paint(self, painter: QPainter, plot: CoordinateMap, theme: Theme, *, figure: bool) -> None:
         document, hit = self._workspace.document, self.hit
-        tiers = self.stack.tiers(plot, theme, hit.name if hit and hit.kind != "space" else None)
+        tiers = self.stack.tiers(
+            plot, theme, hit.name if hit and hit.kind != "space" else None, figure=figure
+        )
         shown = {track.name: track for tier in tiers for track in tier}
         maps = {name: track.geometry.coords for name, track in shown.items()}
         self._dots.paint(painter, maps, theme, self.stack.in_front, vector=figure)
@@ -87,7 +91,7 @@ class TrackPainter:
             centre = maps[hit.name].point(track.times[hit.index], track.values[hit.index])
             paint_dot(painter, centre, 7.5, translucent(colour, 70), QPen(colour, 1.5))
         if not painter.hasClipping() or painter.clipBoundingRect().right() > plot.rect.right():
-            self._paint_labels(painter, plot.rect, [shown[name] for name in self.stack.names[::-1]])
+            self._paint_labels(painter, plot.rect, [shown[name] for name in self.stack.names[::-1]], theme)
         if self.drag_label:
             paint_boxed_text(painter, *self.drag_label, plot.rect.adjusted(0, -7, 0, 7), theme)
 
@@ -154,24 +158,26 @@ class TrackPainter:
                 track.geometry.paint_points(painter, track.style, selected.get(track.name), vector=vector)
             painter.restore()
 
-    def _paint_labels(self, painter: QPainter, rect: QRectF, tracks: list[ShownTrack]) -> None:
+    def _paint_labels(self, painter: QPainter, rect: QRectF, tracks: list[ShownTrack], theme: Theme) -> None:
         """Paint each name beside its line's end. That of the track in front has a cross, to let go of it."""
         ends = [track.geometry.y_at(rect.right()) for track in tracks]
         places = spread_labels(ends, _LABEL_HEIGHT_PX, rect.top() - 1, rect.bottom() + 1)
         self._labels = {}
         for track, end, y in zip(tracks, ends, places, strict=True):
-            font = small_font(painter.font(), bold=True)
+            font = small_font(painter.font(), bold=track.style.colour == theme.track(track.name))
             font.setUnderline(track.name == self._workspace.controls.current_track)
             painter.setFont(font)
             painter.setPen(track.style.colour)
             if abs(y - end) > 2 and rect.top() - 1 <= end <= rect.bottom() + 1:
                 painter.drawLine(QPointF(rect.right() + 4, end), QPointF(rect.right() + 11, y))
-            box = QRectF(rect.right() + 13, y - _LABEL_HEIGHT_PX / 2, RIGHT_MARGIN_PX - 34, _LABEL_HEIGHT_PX)
+            box = QRectF(rect.right() + 13, y - _LABEL_HEIGHT_PX / 2, 0, _LABEL_HEIGHT_PX)
             flags = Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip
+            painter.setPen(theme.track(track.name))  # The name of a receded track is lighter, but not paler.
             painter.drawText(box, flags, track.name)
+            width = painter.fontMetrics().horizontalAdvance(track.name)
             if track.name == self.stack.in_front:
-                width = painter.fontMetrics().horizontalAdvance(track.name)
                 painter.setFont(small_font(font))
                 painter.drawText(box.translated(width + 1, 0), flags, "×")
-                box.setWidth(max(box.width(), width + 11))
+                width += 11
+            box.setWidth(width + 2)
             self._labels[track.name] = box

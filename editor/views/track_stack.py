@@ -23,7 +23,7 @@ _CROWDED_POINT_COUNT = 40
 """From this many points of a track in view on, a lane has smaller points and no halos."""
 _HEAPED_AREA_PX = 500
 """With less area than this for each point, those of three or more tracks hide each other."""
-_RECEDED_STRENGTH, _SILENT_STRENGTH, _RECEDED_SILENT_STRENGTH = 0.55, 0.34, 0.22
+_RECEDED_STRENGTH, _SILENT_STRENGTH, _RECEDED_SILENT_STRENGTH = 0.58, 0.36, 0.24
 """How much of its colour a track keeps behind others, where it does not sound, and in both cases."""
 
 
@@ -82,12 +82,17 @@ class TrackStack:
         """Return whether there is room for the points of the current track only."""
         return _is_heaped([self.geometry(name, plot) for name in self.names], plot)
 
-    def tiers(self, plot: CoordinateMap, theme: Theme, hovered: str | None = None) -> list[Tier]:
-        """Return the locked tracks, the others and the current one. So nothing locked covers the editable."""
+    def tiers(
+        self, plot: CoordinateMap, theme: Theme, hovered: str | None = None, *, figure: bool = False
+    ) -> list[Tier]:
+        """Return the locked tracks, the others and the current one. So nothing locked covers the editable.
+
+        A `figure` has all the points that the user asked for, even in a heap.
+        """
         controls, in_front = self._workspace.controls, self.in_front
         geometries = {name: self.geometry(name, plot) for name in self.names}
         is_crowded = any(len(geometry.x) >= _CROWDED_POINT_COUNT for geometry in geometries.values())
-        is_heaped = _is_heaped(list(geometries.values()), plot)
+        is_heaped = not figure and _is_heaped(list(geometries.values()), plot)
         tiers: list[Tier] = [[], [], []]
         for name in sorted(geometries, key=lambda n: not PARAMETERS[n].shared):
             is_current, is_locked = name == controls.current_track, controls.has_flag(name, "locked")
@@ -96,7 +101,7 @@ class TrackStack:
                 style = replace(style, width=style.width + 0.8)
             elif in_front or self._workspace.steps.recedes(name):
                 style = _receded(style)
-            elif is_heaped:
+            elif is_heaped and not self._on_spectrogram:
                 style = replace(style, width=1.3)
             if is_locked or (is_heaped and not is_current) or geometries[name].is_dense:
                 style = replace(style, shows_points=False)
