@@ -112,9 +112,8 @@ class Inspector(QWidget):
         if reference := self._db_reference(name):
             level_db = format_number(decibels(value / reference), 2) if value else "-inf"
             return level_db, f"dB ({value:.4g})" if value < 1000 else f"dB ({value:.0f})"
-        return f"{value:.8g}", PARAMETERS[name].unit or format_equivalent(
-            name, value, self._workspace.shown.rate
-        )
+        unit, other = PARAMETERS[name].unit, format_equivalent(name, value, self._workspace.shown.rate)
+        return f"{value:.8g}", f"{unit} ({other})" if unit and other else unit or other
 
     def _apply_typed(self, label: str, edit: Callable[[str], Sketch], text: str) -> None:
         try:

@@ -347,7 +347,7 @@ class LaneStack(QWidget):
         if event.key() in _DELETE_KEYS and self.alignment.selected:
             self.gestures.cancel()
             self.alignment.delete_selected()
-        elif event.text() and event.text() in "0123456789.,":
+        elif event.text() and event.text() in "0123456789.,-":
             self.gestures.release()
             self.typing_requested.emit(event.text())
         else:

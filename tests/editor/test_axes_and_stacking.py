@@ -162,7 +162,6 @@ def test_in_semitones_points_move_by_equal_intervals(ui):
     ui.keys("Shift+Up")
     assert ui.sketch.tracks["F0"].values[1:3] == pytest.approx(np.array([low, high]) * 2 ** (1 / 12))
     ui.click(ui.at("F0", 2000))
-    ui.keys("Return")
     ui.type("-12 st")
     ui.keys("Return")
     assert (ui.points("F0")[-1], lane.low <= -12) == ((2000, 50), True)
