@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QSplitter, QWidget
 
 from editor.views.height_sharing import Claim, share_height
 
-_MIN_HEIGHT_PX = 230
+_MIN_HEIGHT_PX = 240
 
 
 class LaneColumn(QSplitter):

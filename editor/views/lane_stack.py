@@ -30,8 +30,8 @@ from editor.workers.renderer import RenderRequest, RenderResult
 
 WAVEFORM_WEIGHT = 84
 """The waveform's relative height, on the scale of `LaneSpec.weight`."""
-_WAVEFORM = Claim(42, 58, WAVEFORM_WEIGHT, is_kept=True)
-_WAVEFORM_BESIDE_ENLARGED = Claim(42, 58, 0.1, is_kept=True)
+_WAVEFORM = Claim(58, 58, WAVEFORM_WEIGHT, is_kept=True)
+_WAVEFORM_BESIDE_ENLARGED = Claim(58, 58, is_kept=True)
 _ENLARGED = Claim(90, 200, 1, is_kept=True)
 _ALIGNMENT = Claim(64, 84, is_kept=True)
 _WAVEFORM_PART_IN_SET = 0.07
@@ -293,6 +293,11 @@ class LaneStack(QWidget):
                 {self.waveform: _WAVEFORM_BESIDE_ENLARGED} | dict.fromkeys(parts, _ENLARGED) | strips | row
             )
             heights = self.column.heights_for(claims)
+        if self.upper_spectrogram in heights and claims[self.upper_spectrogram] == claims[self.spectrogram]:
+            both = (
+                heights[self.upper_spectrogram] + heights[self.spectrogram]
+            )  # They are there to be compared.
+            heights |= {self.upper_spectrogram: both // 2, self.spectrogram: both - both // 2}
         self.folded_row.offer(
             [lane for lane in self.track_lanes if lane.names and (self._fold_of(lane) or lane) not in heights]
         )

@@ -7,6 +7,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication
 
+from editor.views.figure_export import FigureSettings, export_figure
 from synthcore import Design, OnsetPitch, PointValue, save_sound
 from synthcore.model.sketch import neutral_vowel
 from synthcore.model.track import Track
@@ -160,13 +161,27 @@ def test_both_spectrograms_of_a_recording_are_enlarged_together(laptop, tmp_path
     laptop.window.open_files([tmp_path / "word.wav"])
     laptop.wait_until(lambda: laptop.workspace.overlay.recording)
     assert "amplitude" not in heights(laptop)
-    laptop.keys("F7")
+    laptop.keys("F7", "F9", "Ctrl+2")
+    heights(laptop)
+    assert laptop.stack.upper_spectrogram.height() == pytest.approx(laptop.stack.spectrogram.height(), abs=1)
+    laptop.keys("F9")
     heights(laptop)
     click(laptop, laptop.stack.buttons[laptop.stack.upper_spectrogram].enlarge)
     assert "pitch" not in heights(laptop)
     upper, lower = laptop.stack.upper_spectrogram.height(), laptop.stack.spectrogram.height()
     assert upper == pytest.approx(lower, abs=1)
     assert upper + lower > 0.7 * laptop.stack.height()
+
+
+def test_f0_over_the_enlarged_spectrogram_is_edited_there_and_figures_keep_all_lanes(laptop, tmp_path):
+    laptop.workspace.preferences.change(pitch_on_spectrogram=True, semitones=True)
+    laptop.keys("Ctrl+2", "F")
+    laptop.command("pick_F0")
+    assert enlarged(laptop) == "formant"
+    laptop.command("pick_Vr")
+    export_figure(laptop.workspace, laptop.stack, FigureSettings(16, 16, "all"), tmp_path / "a.svg")
+    figure = (tmp_path / "a.svg").read_text(encoding="utf-8")
+    assert [figure.count(f">{name}<") for name in ("F2", "F0", "Av", "Vr")] == [1, 2, 1, 1]
 
 
 def seven_by_three(sketch):
