@@ -73,6 +73,7 @@ class StepStrip(QWidget):
 
     def _follow_preview(self) -> None:
         self.setVisible(self._preview.design is not None)
+        self._fit_height()
         if self._preview.has_current_cards:
             self._waiting_timer.stop()
             self.waiting_note.hide()
