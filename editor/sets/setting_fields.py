@@ -27,7 +27,7 @@ from synthcore.stimuli.morph_method import ASPECTS
 _COMMON_TRACKS = ("F0", *FORMANTS, "Av", "An")
 _COLUMNS, _COMMON_IN_A_ROW, _RARE_IN_A_ROW = 12, 6, 4
 _MOST_PRESETS_IN_A_ROW = 4
-_SHOWN_LINES = 7
+_SHOWN_LINES = 11
 
 
 class Field(QWidget):
