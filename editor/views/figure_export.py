@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import call
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QObject, QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
@@ -47,13 +49,21 @@ class FigureSettings:
         return QSizeF(self.width_cm, self.height_cm) * (_DPI / 2.54)
 
 
-def export_figure(workspace: Workspace, stack: LaneStack, settings: FigureSettings, path: Path) -> None:
+WaitFor = Callable[[Callable[[], Any]], Any]
+"""Calls slow work that needs no widget, perhaps on another thread, and returns its result."""
+
+
+def export_figure(
+    workspace: Workspace, stack: LaneStack, settings: FigureSettings, path: Path, wait_for: WaitFor = call
+) -> None:
     """Write the stretch of time and the ranges in view to a file. Like every export, it ignores muting."""
-    with _offscreen_lanes(workspace, stack, settings, settings.size, path.suffix.lower()) as lanes:
-        write_figure(path, settings, partial(_paint_lanes, lanes))
+    with _offscreen_lanes(workspace, stack, settings, path.suffix.lower(), wait_for) as lanes:
+        write_figure(path, settings, partial(_paint_lanes, lanes), wait_for)
 
 
-def write_figure(path: Path, settings: FigureSettings, paint: Callable[[QPainter], None]) -> None:
+def write_figure(
+    path: Path, settings: FigureSettings, paint: Callable[[QPainter], None], wait_for: WaitFor = call
+) -> None:
     """Write what `paint` draws within the settings' `size`, in the format that the path's suffix names."""
     size, suffix = settings.size, path.suffix.lower()
     buffer = QBuffer()
@@ -64,7 +74,7 @@ def write_figure(path: Path, settings: FigureSettings, paint: Callable[[QPainter
         _paint(paint, image, _PIXEL_RATIOS[suffix])
         image.setDotsPerMeterX(round(image.width() / settings.width_cm * 100))
         image.setDotsPerMeterY(image.dotsPerMeterX())
-        image.save(buffer, "PNG")  # type: ignore[call-overload]
+        wait_for(lambda: image.save(buffer, "PNG"))  # type: ignore[call-overload]
     else:
         _paint(paint, _svg(buffer, size) if suffix == ".svg" else _pdf(buffer, size), 1)
     with open_atomic(path) as file:
@@ -73,10 +83,10 @@ def write_figure(path: Path, settings: FigureSettings, paint: Callable[[QPainter
 
 @contextmanager
 def _offscreen_lanes(
-    shown: Workspace, on_screen: LaneStack, settings: FigureSettings, size: QSizeF, suffix: str
+    shown: Workspace, on_screen: LaneStack, settings: FigureSettings, suffix: str, wait_for: WaitFor
 ) -> Iterator[list[Lane]]:
     """Yield fresh lanes off the screen, without cursor, selection or hover."""
-    owner, pixel_ratio = QObject(), _PIXEL_RATIOS[suffix]
+    owner, size, pixel_ratio = QObject(), settings.size, _PIXEL_RATIOS[suffix]
     workspace = Workspace(shown.sketch, shown.preferences, owner)
     workspace.timeline.set_view(shown.timeline.start, shown.timeline.end)
     workspace.controls.set_flagged("hidden", shown.controls.flags["hidden"])
@@ -96,7 +106,7 @@ def _offscreen_lanes(
             size=(image_size.width(), image_size.height()),
             shows_amplitudes=stack.amplitudes.lane in lanes,
         )
-        stack.show_rendered(build_result(request, render(shown.sketch)))
+        stack.show_rendered(wait_for(lambda: build_result(request, render(workspace.sketch))))
         yield lanes
     finally:
         for lane in stack.lanes:
