@@ -16,6 +16,8 @@ from synthcore.model.engines import VOICES
 from synthcore.model.parameters import in_group
 from synthcore.model.sketch import Sketch, default_track
 
+_DOING = "Working out the amplitudes"
+
 
 def reads_amplitudes(context: Context) -> bool:
     """Return whether the voice has a choice between drawn and natural amplitudes."""
@@ -26,7 +28,7 @@ def toggle_natural_amplitudes(context: Context) -> None:
     """Turn natural amplitudes off and keep the sound, or turn them on."""
     sketch = context.sketch
     if has_natural_amplitudes(sketch):
-        drawn = with_drawn_amplitudes(sketch, few_points=True)
+        drawn = context.wait_for(_DOING, lambda: with_drawn_amplitudes(sketch, few_points=True))
         _edit_unlocked(context, "Drawn Amplitudes", drawn)
     elif natural := _ask_for_natural_amplitudes(context):
         _edit_unlocked(context, "Natural Amplitudes", natural)
@@ -44,7 +46,9 @@ def _edit_unlocked(context: Context, label: str, edited: Sketch) -> None:
 def _ask_for_natural_amplitudes(context: Context) -> Sketch | None:
     """Return the sketch with natural amplitudes, or None. Ask only if drawn amplitudes would be lost."""
     sketch = context.sketch
-    reset = with_natural_amplitudes(_without_drawn_skirts(sketch), keep_sound=False)
+    reset = context.wait_for(
+        _DOING, lambda: with_natural_amplitudes(_without_drawn_skirts(sketch), keep_sound=False)
+    )
     unlocked = set(in_group("amplitude")) - context.workspace.controls.flags["locked"]
     if all(is_at_default(sketch, name) or reset.tracks[name] == sketch.tracks[name] for name in unlocked):
         return reset
@@ -57,7 +61,9 @@ def _ask_for_natural_amplitudes(context: Context) -> Sketch | None:
     )
     if answer == CANCEL:
         return None
-    return reset if "Reset" in answer else with_natural_amplitudes(sketch, keep_sound=True)
+    if "Reset" in answer:
+        return reset
+    return context.wait_for(_DOING, lambda: with_natural_amplitudes(sketch, keep_sound=True))
 
 
 def _without_drawn_skirts(sketch: Sketch) -> Sketch:

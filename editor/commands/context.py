@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from PySide6.QtWidgets import QDockWidget, QWidget
 
@@ -15,10 +16,12 @@ from editor.sets.set_preview import SetPreview
 from editor.sets.source_watcher import SourceWatcher
 from editor.state.workspace import Workspace
 from editor.views.lane_stack import LaneStack
-from editor.workers.job_runner import JobRunner
+from editor.workers.job_runner import JobRunner, run_with_progress
 from editor.workers.matcher import Matcher
 from editor.workers.overlay_loader import OverlayLoader
 from synthcore.model.sketch import Sketch
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,15 @@ class Context:
         self.workspace.document.cancel()
         self.set_panel.commit_typed()
         return was_dragging
+
+    def wait_for(self, label: str, work: Callable[[], T], *, can_cancel: bool = True) -> T:
+        """Return the result of work whose time grows with the sketch. It must not touch the window.
+
+        Meanwhile the window is painted and sounds play on. Keys and clicks wait, and a running match goes on.
+        """
+        return run_with_progress(
+            self.blocking_jobs, self.window, label, lambda _: work(), can_cancel=can_cancel
+        )
 
     def edit_with_form(
         self,

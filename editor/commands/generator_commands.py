@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, cast
 from weakref import WeakKeyDictionary
@@ -67,9 +67,8 @@ def open_say_form(context: Context) -> None:
         phones = table.strip() or None
         palette.offer(phones_of(speaker_named(speaker), phones).values())
         hz = None if pitch.strip().lower() in ("", "auto") else parse_typed_number(pitch, "the pitch", "Hz")
-        return _write_into_sketch(
-            context, synthesis_by_rule.say(text, speaker, pitch=hz, phones=phones, **options)
-        )
+        say = partial(synthesis_by_rule.say, text, speaker, pitch=hz, phones=phones, **options)
+        return _write_into_sketch(context, context.wait_for("Making the sketch", say, can_cancel=False))
 
     def choose_table() -> None:
         if path := prompts.file_to_open(form, str(Path(_field(form, "table").text()).parent), [_TABLES]):
@@ -100,7 +99,11 @@ def open_trajectory_form(context: Context) -> None:
             "Fit the constants to the open sketch", False, tip="Match a recording first. Its voice is kept."
         ),
     }
-    fitted = cache(lambda text, speaker: fit_trajectory(sketch, text, speaker))
+
+    @cache
+    def fitted(text: str, speaker: str) -> TrajectoryFit:
+        fit = partial(fit_trajectory, sketch, text, speaker)
+        return context.wait_for("Fitting the constants", fit, can_cancel=False)
 
     def generate(
         text: str, speaker: str, speed: float, vowel_ms: float, consonant_ms: float, fit: bool

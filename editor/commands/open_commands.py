@@ -61,7 +61,8 @@ def open_example(context: Context, file_name: str) -> None:
     path = example_path(file_name)
     if confirm_discard(context):
         load = design_file.load_design if design_file.is_design(path) else load_and_save.load
-        context.workspace.document.replace(load(path), path.stem)
+        content = context.wait_for(f"Reading {path.stem}", lambda: load(path))
+        context.workspace.document.replace(content, path.stem)
 
 
 def choose_file(context: Context, *types: FileType, title: str = "Open") -> Path | None:
@@ -142,10 +143,7 @@ def open_file(context: Context, path: Path, *, dropped: bool = False) -> None:
 
 def _open_design(context: Context, path: Path) -> None:
     def read() -> tuple[Design, tuple[str, ...]]:
-        label = f"Reading {path.name}"
-        return run_with_progress(
-            context.blocking_jobs, context.window, label, lambda _: design_file.read_design(path)
-        )
+        return context.wait_for(f"Reading {path.name}", lambda: design_file.read_design(path))
 
     if found := _if_confirmed(context, read(), read):
         context.workspace.document.replace(found[0], path.name, path)
@@ -191,10 +189,11 @@ def _open_sketch(context: Context, found: FileContents) -> None:
     document, path = context.workspace.document, found.path
     if (engines := _ask_for_engines(context, found)) is None:
         return
-    read = _if_confirmed(
-        context, found.as_sketch(engines), lambda: read_file(context, path).as_sketch(engines)
-    )
-    if not read:
+
+    def as_sketch(contents: FileContents) -> tuple[Sketch, tuple[str, ...]]:
+        return context.wait_for(f"Reading {path.name}", lambda: contents.as_sketch(engines))
+
+    if not (read := _if_confirmed(context, as_sketch(found), lambda: as_sketch(read_file(context, path)))):
         return
     sketch, notes = read
     is_native = path.suffix.lower() == load_and_save.SKETCH_SUFFIX

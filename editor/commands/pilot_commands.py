@@ -129,12 +129,9 @@ def _save(context: Context, dialog: PilotWindow, thing: str) -> None:
         return
     design = analysis.task.design
 
-    def in_background(write: Callable[[Path], None], path: Path) -> None:
-        run_with_progress(context.blocking_jobs, dialog, f"Writing {path.name}", lambda _: write(path))
-
     writers: dict[str, Callable[[Path], None]] = {
-        "answers": partial(in_background, partial(tables.save_answers, design, page.responses)),
-        "fits": partial(in_background, partial(tables.save_fits, analysis)),
+        "answers": partial(tables.save_answers, design, page.responses),
+        "fits": partial(tables.save_fits, analysis),
         "plot": page.plot.save,
     }
     types, stem = save_commands.FIGURE_TYPES if thing == "plot" else _CSV, f"{safe_name(design.name)}-{thing}"

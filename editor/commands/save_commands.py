@@ -1,6 +1,7 @@
 """Commands that save the sketch or set, or export the sketch as a table, a sound or another file."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from synthcore.formats.table import table_writer
 from synthcore.formats.table.plain_columns import plain_sketch
 from synthcore.formats.table.table_writer import loss_notes
 from synthcore.formats.tracks_alone import with_synthetic_voice
+from synthcore.isolation import Cancelled
 from synthcore.model.edits.engine_choice import has_cascade
 from synthcore.model.errors import SynthError
 from synthcore.model.sketch import Sketch
@@ -98,12 +100,16 @@ def _can_hold(path: Path, content: Sketch | Design) -> bool:
 
 
 def _save_to(context: Context, path: Path) -> bool:
-    content = context.workspace.document.content
+    document = context.workspace.document
+    content, written = document.content, (document.design or context.sketch)
     if isinstance(content, Design):
         if not try_write(context, path, lambda: design_file.save_design(content, path)):
             return False
         context.workspace.preferences.add_recent_file(path)
     elif not _write_sketch(context, path):
+        return False
+    if written is not (document.design or context.sketch):  # A match went on meanwhile.
+        context.workspace.error_posted.emit(f"more has changed since {path.name} was written, so save again")
         return False
     if saved := _can_hold(path, content):
         context.workspace.document.mark_saved(path)
@@ -146,14 +152,22 @@ def _write_sketch(
     ):
         return False
     sketch = context.workspace.document.sketch_with_locks
-    sketch = plain_sketch(with_synthetic_voice(sketch))[0] if plain else sketch
-    if done := try_write(context, path, lambda: load_and_save.write(sketch, path, bare=bare)):
+
+    def write() -> None:
+        load_and_save.write(
+            plain_sketch(with_synthetic_voice(sketch))[0] if plain else sketch, path, bare=bare
+        )
+
+    if done := try_write(context, path, write):
         context.workspace.preferences.add_recent_file(path)
     return done
 
 
 def export_wav(context: Context) -> None:
-    sound = render(context.sketch)
+    sketch = context.sketch
+    sound, notes = context.wait_for(
+        "Making the sound", lambda: (render(sketch), tuple(shortfall_notes(sketch)))
+    )
     gain = f"{fitting_gain_db(sound):.2f} dB".replace("-", "−")
     if sound.clips:
         text = f"This sound would clip: its peak is {decibels(sound.peak):.2f} dB over full scale."
@@ -166,7 +180,7 @@ def export_wav(context: Context) -> None:
     chosen = choose_save_path(context, "Export WAV", [WAV_TYPE])
     if chosen and try_write(context, chosen[0], lambda: load_and_save.save_sound(sound, chosen[0], fit=True)):
         _report_export(context, chosen[0], f" with a gain of {gain}" if sound.clips else "")
-        if notes := tuple(shortfall_notes(context.sketch)):
+        if notes:
             text = f"{chosen[0].name} was written, but may not sound as drawn everywhere."
             prompts.warn(context.window, text, as_paragraphs(notes))
 
@@ -185,8 +199,8 @@ def _export_for_program(context: Context, title: str, types: list[FileType]) -> 
     """Write another program's file, and show what it could not hold."""
     if not (chosen := choose_save_path(context, title, types)):
         return
-    path, notes = chosen[0], list[str]()
-    if try_write(context, path, lambda: notes.extend(load_and_save.write(context.sketch, path))):
+    path, sketch, notes = chosen[0], context.sketch, list[str]()
+    if try_write(context, path, lambda: notes.extend(load_and_save.write(sketch, path))):
         _report_export(context, path, "".join(f". {as_sentence(note)}" for note in notes))
         # The status bar has room for one note, but the loss of the voice must not be overlooked.
         if len(notes) > 1 or (notes and context.sketch.plays_recording):
@@ -199,7 +213,8 @@ def export_figure(context: Context) -> None:
     def accept(**values: Any) -> None:
         settings = figure_export.FigureSettings(**values)
         if chosen := choose_save_path(context, "Export Figure", FIGURE_TYPES):
-            figure_export.export_figure(context.workspace, context.stack, settings, chosen[0])
+            wait_for = partial(context.wait_for, f"Writing {chosen[0].name}", can_cancel=False)
+            figure_export.export_figure(context.workspace, context.stack, settings, chosen[0], wait_for)
             _report_export(context, chosen[0])
 
     defaults = figure_export.FigureSettings()
@@ -241,11 +256,13 @@ def stem_of(name: str) -> str:
 
 
 def try_write(context: Context, path: Path, write: Callable[[], object]) -> bool:
-    """Call `write`, unless `path` is a source of any endpoint. Show any error, and return its success."""
+    """Call `write` on a worker, unless `path` is an endpoint's source. Show any error, and return success."""
     try:
         for sketch, _ in context.workspace.document.endpoint_states:
             load_and_save.check_not_a_source(sketch, path)
-        write()
+        context.wait_for(f"Writing {path.name}", write, can_cancel=False)
+    except Cancelled:
+        return False
     except SynthError as error:
         detail = f"{error}\n\nYour work is still open, and any older file of that name is unchanged."
         prompts.warn(context.window, f"{path.name} was not written.", detail)

@@ -130,7 +130,8 @@ def transform(context: Context, label: str, edit: Callable[[Sketch], Sketch]) ->
     """Apply an edit that needs no values as an undo step, and leave the locked tracks alone."""
     if context.sketch.plays_recording:
         raise SynthError(f"a {label.lower()} is made by synthesis; switch to a synthetic voice first")
-    context.workspace.edit(label, context.workspace.without_locked_changes(edit(context.sketch)))
+    edited = context.wait_for(f"Making the {label.lower()}", partial(edit, context.sketch))
+    context.workspace.edit(label, context.workspace.without_locked_changes(edited))
 
 
 def edit_settings(context: Context) -> None:

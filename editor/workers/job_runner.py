@@ -13,6 +13,7 @@ from synthcore.isolation import Cancelled, Child
 T = TypeVar("T")
 
 _PROGRESS_DELAY_MS = 600
+_PROGRESS_WIDTH_PX = 360
 _CHILD_IDLE_MS = 3000
 
 
@@ -25,6 +26,7 @@ class _Job:
 class JobRunner(QObject):
     """Runs one job at a time. A new job cancels the last, whose results then never arrive."""
 
+    cancelled = Signal()
     _result_ready = Signal(object, object)
     _finished = Signal(object, object)
 
@@ -64,6 +66,7 @@ class JobRunner(QObject):
             self._prepared = None
             child.cancel()
             self._threads.submit(child.close)
+            self.cancelled.emit()
 
     def prepare(self, function: Callable[[], None]) -> None:
         """Start the child process and run `function` in it, so that a later job need not wait for imports."""
@@ -109,10 +112,13 @@ class JobRunner(QObject):
             job.on_finished(error)
 
 
-def run_with_progress(jobs: JobRunner, parent: QWidget, label: str, work: Callable[[Child], T]) -> T:
+def run_with_progress(
+    jobs: JobRunner, parent: QWidget, label: str, work: Callable[[Child], T], *, can_cancel: bool = True
+) -> T:
     """Return the result of work that the user must wait for, and keep the window painted meanwhile.
 
-    Slow work gets a progress dialog. Raise `Cancelled` if the user cancels it, or else the work's own error.
+    Slow work gets a progress dialog. Raise `Cancelled` if the user or another job cancels it, or else the
+    work's own error.
     """
     # Without a parent, the loop could be destroyed by the worker thread, which may hold it last.
     loop, outcome = QEventLoop(jobs), list[Any]()
@@ -122,6 +128,7 @@ def run_with_progress(jobs: JobRunner, parent: QWidget, label: str, work: Callab
         loop.quit()
 
     jobs.start(lambda child: iter([work(child)]), outcome.append, on_finished)
+    jobs.cancelled.connect(loop.quit)
     dialog_timer = QTimer(singleShot=True)
     dialog_timer.timeout.connect(loop.quit)
     dialog_timer.start(_PROGRESS_DELAY_MS)
@@ -130,7 +137,8 @@ def run_with_progress(jobs: JobRunner, parent: QWidget, label: str, work: Callab
     if jobs.is_running:
         dialog = QProgressDialog(label.replace("<", "‹"), "Cancel", 0, 0, parent)
         dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
-        dialog.canceled.connect(loop.quit)
+        dialog.setMinimumWidth(_PROGRESS_WIDTH_PX)  # A narrow one cuts the title of its frame.
+        dialog.canceled.connect(loop.quit) if can_cancel else dialog.setCancelButton(None)
         dialog.show()
         loop.exec()
         jobs.cancel()

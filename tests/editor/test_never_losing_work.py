@@ -1,16 +1,18 @@
 import sys
+import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, QTimer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit
 
 from editor.commands import registry
 from editor.gestures import track_gestures
 from editor.workers.autosave import Backup, orphaned_backups
 from synthcore import load, save
-from synthcore.formats import fsketch
+from synthcore.formats import fsketch, load_and_save
+from synthcore.isolation import Cancelled
 from synthcore.model.edits.engine_choice import with_engines
 from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sketch import neutral_vowel
@@ -274,3 +276,31 @@ def test_thousands_of_random_actions_leave_a_valid_sketch_that_undoes_to_the_sta
     unmarked = replace(with_engines(last, "sinusoids") if seed == 2 else last, markers=(), recording=None)
     save(unmarked, tmp_path / "last.txt")
     assert load(tmp_path / "last.txt") == unmarked
+
+
+def test_a_change_that_arrives_while_the_file_is_written_stays_unsaved(ui, user, tmp_path, monkeypatch):
+    before, changed, write = ui.sketch, threading.Event(), load_and_save.write
+
+    def slow_write(*arguments, **options):
+        assert changed.wait(60), "the window stood still while the file was written"
+        return write(*arguments, **options)
+
+    def change():
+        ui.workspace.edit("Match", replace(before, seed=5))
+        changed.set()
+
+    monkeypatch.setattr(load_and_save, "write", slow_write)
+    user.files.append(tmp_path / "a.fsketch")
+    QTimer.singleShot(0, change)
+    ui.command("save")
+    assert load_and_save.load(tmp_path / "a.fsketch") == before
+    assert (ui.document.is_modified, ui.sketch.seed) == (True, 5)
+    assert "save again" in ui.message
+
+
+def test_a_wait_ends_when_its_window_gives_up_the_job(ui):
+    release, context = threading.Event(), ui.window.context
+    QTimer.singleShot(0, context.blocking_jobs.cancel)
+    with pytest.raises(Cancelled):
+        context.wait_for("Writing", release.wait, can_cancel=False)
+    release.set()
