@@ -199,8 +199,10 @@ class Session:
     def write_and_open_files(self):
         kinds = {"export_table": ("18 columns", "Bare"), "export_figure": ("PNG", "SVG")}
         kinds["export_praat"] = ("KlattGrid", "FormantGrid", "PitchTier")
-        for command, self.file_type in ((command, kind) for command in kinds for kind in kinds[command]):
-            self.run(command, f"{command}, {self.file_type}")
+        for command, file_types in kinds.items():
+            for file_type in file_types:
+                self.file_type = file_type
+                self.run(command, f"{command}, {file_type}")
         self.file_type = ""
         self.run("save_as")
         saved = self.ui.document.path
