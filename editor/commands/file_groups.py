@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from editor.commands.open_commands import is_an_overlay
+from synthcore.formats.file_names import folded_name
 
 
 def group_by_window(paths: Sequence[Path]) -> list[list[Path]]:
@@ -16,7 +17,7 @@ def group_by_window(paths: Sequence[Path]) -> list[list[Path]]:
     if not groups:
         return [overlays] if overlays else []
     for overlay in overlays:
-        namesakes = [group for group in groups if group[0].stem.casefold() == overlay.stem.casefold()]
+        namesakes = [group for group in groups if folded_name(group[0].stem) == folded_name(overlay.stem)]
         beside = [group for group in namesakes if group[0].parent == overlay.parent]
         for group in beside or namesakes or groups[:1]:
             group.append(overlay)

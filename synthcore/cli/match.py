@@ -10,6 +10,7 @@ from synthcore.cli.match_intervals import RecordingPart, parts_to_match
 from synthcore.cli.notes_and_progress import ProgressLine, print_notes
 from synthcore.formats import load_and_save
 from synthcore.formats.atomic_folder import staging_folder
+from synthcore.formats.file_names import folded_name
 from synthcore.formats.writers import WRITER_BY_SUFFIX
 from synthcore.isolation import Child
 from synthcore.matching.fitting import DEFAULT_DETAIL
@@ -139,8 +140,8 @@ def _unique_names(names: list[str]) -> Iterator[str]:
     taken: set[str] = set()
     for name in names:
         unique, number = name, 1
-        while unique.lower() in taken:
+        while folded_name(unique) in taken:
             number += 1
             unique = f"{name}-{number}"
-        taken.add(unique.lower())
+        taken.add(folded_name(unique))
         yield unique

@@ -2,12 +2,12 @@
 
 import secrets
 import shutil
-import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from synthcore.formats.atomic_write import writing_error
+from synthcore.formats.file_names import folded_name
 from synthcore.model.errors import FileError
 
 _SYSTEM_FILES = (".DS_Store", "Thumbs.db", "desktop.ini")
@@ -69,18 +69,11 @@ def _replace_files(stage: Path, folder: Path, outdated: set[str]) -> None:
 
 
 def _stored_names(folder: Path, names: set[str]) -> set[str]:
-    """Return the files that these names lead to, each once and spelt as the folder has it.
-
-    On Windows and macOS, Ba.wav leads to ba.wav. On macOS, the two ways of encoding é are the same too.
-    """
+    """Return the files that these names lead to, each once and spelt as the folder has it."""
     stored = {path.name for path in folder.iterdir()}
-    by_folded_name = {_folded(name): name for name in stored}
+    by_folded_name = {folded_name(name): name for name in stored}
     return {
-        name if name in stored else by_folded_name.get(_folded(name), name)
+        name if name in stored else by_folded_name.get(folded_name(name), name)
         for name in names
         if (folder / name).is_file()
     }
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFD", name).casefold()

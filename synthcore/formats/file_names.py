@@ -6,6 +6,11 @@ import unicodedata
 _MAX_NAME_LENGTH = 60
 
 
+def folded_name(name: str) -> str:
+    """Return one spelling for all the names that may be one file: Ba and ba, or the two encodings of é."""
+    return unicodedata.normalize("NFD", name).casefold()
+
+
 def safe_name(text: str, default: str = "stimulus") -> str:
     """Return a name that every system and experiment program accepts, or `default` if nothing is left.
 

@@ -21,6 +21,13 @@ def recordings(tmp_path, monkeypatch):
         shutil.copy(VOWEL, name)
 
 
+def test_recordings_whose_names_are_one_on_a_mac_get_a_sketch_each():
+    shutil.copy(VOWEL, "B\u00e9.wav")
+    shutil.copy(VOWEL, "take [1]/be\u0301.wav")
+    assert main(["match", "B\u00e9.wav", "*/be*.wav", "--voice", "recorded", "-o", "out"]) == 0
+    assert sorted(path.stem for path in Path("out").iterdir()) == ["B\u00e9", "be\u0301-2"]
+
+
 def test_match_takes_a_pattern():
     assert main(["match", "*.wav", "--voice", "recorded", "-o", "out"]) == 0
     assert sorted(path.name for path in Path("out").iterdir()) == ["[ba].fsketch", "b.fsketch"]
