@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from PySide6.QtCore import QPoint, QRect, QSize, Qt
+from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QIcon, QIconEngine, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
@@ -69,6 +69,12 @@ class _SvgIconEngine(QIconEngine):
         return _SvgIconEngine(self._name, self._when_on)
 
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
+        QSvgRenderer(self._svg(mode, state)).render(painter, rect.toRectF())
+
+    def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
+        return _pixmap_of(self._svg(mode, state), size.width(), size.height())
+
+    def _svg(self, mode: QIcon.Mode, state: QIcon.State) -> bytes:
         name = self._when_on if self._when_on and state == QIcon.State.On else self._name
         faint = mode == QIcon.Mode.Disabled or (self._when_on and state == QIcon.State.Off)
         colour = QApplication.palette().color(QPalette.ColorRole.ButtonText).name()
@@ -77,11 +83,13 @@ class _SvgIconEngine(QIconEngine):
             f'fill="{colour if name in _FILLED else "none"}" opacity="{0.4 if faint else 0.9}" '
             'stroke-linecap="round" stroke-linejoin="round"/></svg>'
         )
-        QSvgRenderer(svg.encode()).render(painter, rect.toRectF())
+        return svg.encode()
 
-    def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
-        pixmap = QPixmap(size)
-        pixmap.fill(Qt.GlobalColor.transparent)
-        with QPainter(pixmap) as painter:
-            self.paint(painter, QRect(QPoint(), size), mode, state)
-        return pixmap
+
+@cache
+def _pixmap_of(svg: bytes, width: int, height: int) -> QPixmap:
+    pixmap = QPixmap(width, height)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        QSvgRenderer(svg).render(painter, pixmap.rect().toRectF())
+    return pixmap
