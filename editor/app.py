@@ -1,6 +1,7 @@
 """Starts the program, and holds what all its windows share."""
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -175,6 +176,7 @@ def make_application() -> Application:
     application.setWindowIcon(QIcon(str(resource_path("icon.svg"))))
     # The window's thread must not wait Python's usual 5 ms for its turn while the renderer works.
     sys.setswitchinterval(0.0005)
+    gc.freeze()  # Looking through the imported modules would add 50 ms to each full collection.
     return application
 
 
