@@ -242,4 +242,4 @@ def _match_if_needed(context: Context, span: tuple[float, float]) -> tuple[str, 
     if not request.is_whole:
         workspace.timeline.set_cursor(None)
         workspace.timeline.show_all()
-    return estimate.notes
+    return request.crop_notes + estimate.notes

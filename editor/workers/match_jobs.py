@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from editor.formatting import format_ms
 from synthcore.engines.rendering import render
 from synthcore.formats.linked_recording import recording_under
 from synthcore.formats.recording import Recording
@@ -35,6 +36,16 @@ class MatchRequest:
     @property
     def is_whole(self) -> bool:
         return self.span == (0, self.sketch.duration)
+
+    @property
+    def crop_notes(self) -> tuple[str, ...]:
+        """What the user must be told when the span becomes the whole sketch."""
+        start, end = map(format_ms, self.span)
+        note = (
+            f"only the selected time, {start} to {end}, was kept. To keep all of the recording, undo this, "
+            "click in a lane to select nothing, and try again"
+        )
+        return () if self.is_whole else (note,)
 
     def cropped(self) -> "MatchRequest":
         """Return the request for the span alone."""

@@ -33,7 +33,7 @@ class _Task:
     job: Callable[[MatchRequest, Child], Iterator[Estimate]]
     request: MatchRequest
     history_after: Callable[[Estimate], MatchHistory]
-    crops: bool = False
+    crop_notes: tuple[str, ...] = ()
 
 
 class Matcher(QObject):
@@ -76,11 +76,17 @@ class Matcher(QObject):
             task = _Task(UNDO_LABEL, match_jobs.measure_again, request, lambda _: history)
         elif real_voice:
             part = request.cropped()
-            task = _Task(UNDO_LABEL, match_jobs.hold_recording, part, lambda _: _COPY, not request.is_whole)
+            task = _Task(UNDO_LABEL, match_jobs.hold_recording, part, lambda _: _COPY, request.crop_notes)
         else:
             part = request.cropped() if self._workspace.is_placeholder else request
             after = partial(_after_synthetic_match, history, part)
-            task = _Task(UNDO_LABEL, match_jobs.copy_by_synthesis, part, after, part is not request)
+            task = _Task(
+                UNDO_LABEL,
+                match_jobs.copy_by_synthesis,
+                part,
+                after,
+                () if part is request else request.crop_notes,
+            )
         self._begin(task)
 
     def switch_to_real_voice(self, recording: Recording) -> None:
@@ -165,13 +171,13 @@ class Matcher(QObject):
 
     def _on_result(self, task: _Task, estimate: Estimate) -> None:
         follows_on, self._shown = self.made_the_last_step, estimate.sketch
-        if task.crops and not follows_on:
+        if task.crop_notes and not follows_on:
             self._workspace.timeline.set_cursor(None)
             self._workspace.timeline.show_all()
         self._document.push_step(task.label, estimate.sketch, task.history_after(estimate), amend=follows_on)
         self._step = self._document.undo_stack.index()
         self._show_progress(estimate.progress)
-        self._set_notes(estimate.notes)
+        self._set_notes(task.crop_notes + estimate.notes)
 
     def _on_finished(self, error: Exception | None) -> None:
         self._workspace.activity_changed.emit(self, None)
@@ -189,7 +195,7 @@ class Matcher(QObject):
         if task.label != UNDO_LABEL:
             done = "This is the real voice" if self._shown.plays_recording else "This is a synthetic copy"
         noted = f", with {counted(len(self._notes), 'note')}" if self._notes else ""
-        if task.crops:
+        if task.crop_notes:
             more = "It is now the whole sketch; Undo brings back the rest"
         elif self._shown.plays_recording:
             more = "What you draw changes the speaker's own voice"

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QApplication, QMenu, QToolButton
 
+from editor.panels.match_notes import MatchNotes
 from editor.theme import CORRECTION_COLOUR, theme_of
 from editor.views.painting import small_font
 from synthcore import load, render, save_sound
@@ -80,6 +81,7 @@ def test_matching_a_selection_of_the_placeholder_gives_that_part_alone(ui, opene
     assert ui.sketch.tracks["F2"].at(0.2) == pytest.approx(1800, rel=0.04)
     assert (chosen(ui), ui.timeline.selection) == ([choice], None)
     assert is_the_recording(ui.sketch, 0.25) == (choice == "real_voice")
+    assert "250 ms to 600 ms, was kept" in ui.window.findChild(MatchNotes).lines[0].text()
     ui.keys("Ctrl+Z")
     assert ui.sketch == opened
 
