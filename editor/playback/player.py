@@ -146,7 +146,7 @@ class Player(QObject):
             absence = "" if wanted else f"{playing.device} is not connected"
             reason = playing.fallback_reason = next(iter(failures.values()), absence)
             playing.used_device = device.name
-            self.fallback_message = reason and f"playing through {device.name}, since {reason}"
+            self.fallback_message = reason and f"{reason}, so {device.name} plays"
             self.error_message = ""
             self._report_status()
         return device

@@ -110,7 +110,8 @@ def test_the_default_stands_in_for_a_failed_device_until_that_works(player, plug
     system = plug(MACOS, Hardware(HEADPHONES, **fault), speakers := Hardware(SPEAKERS))
     assert played(player, HEADPHONES).completed
     assert has_heard(speakers)
-    assert f"playing through {SPEAKERS}, since {HEADPHONES} {reason}" in player.fallback_message
+    assert player.fallback_message.startswith(f"{HEADPHONES} {reason}")
+    assert player.fallback_message.endswith(f"so {SPEAKERS} plays")
     system.hardware[0] = Hardware(HEADPHONES)
     played(player, HEADPHONES)
     assert (has_heard(system.hardware[0]), player.fallback_message) == (True, "")
@@ -209,7 +210,7 @@ def test_the_form_follows_the_devices_and_the_status_bar_names_a_stand_in(with_r
     dock.frames_left = 0
     ui.keys("Space")
     ui.wait_until(ui.window.status.audio.isVisible)
-    assert ui.window.status.audio.text() == f"Playing through {HEADPHONES}, since Dock is not connected"
+    assert ui.window.status.audio.text() == f"Dock is not connected, so {HEADPHONES} plays"
     ui.command("device")
     assert ui.form.widgets["device"].currentText() == "Dock, not connected"
     ui.form.reject()
