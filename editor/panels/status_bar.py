@@ -44,7 +44,9 @@ class ActivityIndicator(QWidget):
         self.setVisible(bool(self._running))
         for shown in list(self._running.values())[-1:]:
             self.label.show_text(shown.label)
+            self.bar.setUpdatesEnabled(False)  # A new value would paint the whole window on the spot.
             self.bar.setValue(round(100 * shown.progress))
+            self.bar.setUpdatesEnabled(True)
 
 
 class StatusBar(QStatusBar):
