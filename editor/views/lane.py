@@ -68,6 +68,8 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         self._scroller = Scroller(self.timeline, self.zoom_range)
         self.axis = self._make_axis()
         self.setCacheMode(self.CacheModeFlag.CacheNone)  # The background may hold a picture that changes.
+        # The scene holds only the axis, and would paint the lane once more after each `rescale`.
+        self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
         self.viewport().setAcceptDrops(False)
