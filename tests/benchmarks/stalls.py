@@ -46,6 +46,12 @@ NOT_RUN = (
     "example_", "pick_", "nudge_", "grid_ms", "undo", "redo", "open", "new",
 )  # fmt: skip
 """These end the program, need more than one recording, repeat another, or are steps of a scene."""
+FOR_SETS = (
+    "save", "export_", "delete", "simplify", "stretch", "shift_f0", "voice_klatt", "take", "vary_stretch",
+    "add_pink_sound", "next_endpoint", "swap_endpoints", "align_endpoints", "try_it", "leave_set",
+    "theme=dark",
+)  # fmt: skip
+"""Each edit of a set has all its steps made again, so a set gets only these."""
 
 
 class Heartbeat:
@@ -145,8 +151,9 @@ class Session:
     def run_all_commands(self):
         """Run each command that is offered, with half a second selected, and take back what it did."""
         ui, history = self.ui, self.ui.document.undo_stack
+        wanted = FOR_SETS if ui.document.design else ""
         for name, action in ui.window.menus.actions.items():
-            if name.startswith(NOT_RUN) or not action.isEnabled():
+            if name.startswith(NOT_RUN) or not (action.isEnabled() and name.startswith(wanted)):
                 continue
             ui.timeline.select(1.0, 1.5)
             ui.command("pick_F2")
