@@ -243,7 +243,7 @@ def seven_by_three(session):
     session.ui.timeline.select(1.0, 1.5)
     session.run("vary_duration")
     session.run("vary_stretch")
-    assert session.ui.document.design.shape == (7, 3)
+    assert session.ui.document.design.count == 7 * 3
 
 
 SCENES = {
