@@ -252,7 +252,9 @@ def test_thousands_of_random_actions_leave_a_valid_sketch_that_undoes_to_the_sta
         ui.load(recorded(word()))
     start = ui.sketch
     monkey = Monkey(ui, seed)
-    for step in range(750):
+    for step in range(1500):
+        if step >= 750 and ui.document.undo_stack.index() > 60:  # How soon depends on where the lanes lie.
+            break
         monkey.act()
         assert ui.sketch == ui.document.committed_shown or ui.window.side_panel.isAncestorOf(
             ui.window.focusWidget()
