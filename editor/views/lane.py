@@ -166,7 +166,10 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         coords, theme = self.coords, self.theme
         painter.save()
         painter.setFont(small_font(self.font()))
-        self._paint_label(painter)
+        if not self.is_figure:
+            painter.setClipRect(rect)  # Painters leave out what lies beside it.
+        if self.is_figure or rect.left() < LEFT_MARGIN_PX:
+            self._paint_label(painter)
         self.paint_cursor_and_markers(painter, coords)
         self.paint_content(painter, coords)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

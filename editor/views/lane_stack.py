@@ -329,7 +329,7 @@ class LaneStack(QWidget):
         self.upper_spectrogram.show_rendered(rendered)
         self.mismatch.show_rendered(rendered)
         self.alignment.show_picture(rendered.partner)
-        self.amplitudes.lane.show_resulting(rendered.amplitudes)
+        self.amplitudes.lane.show_resulting(rendered.amplitudes, rendered.redrawn_span)
 
     def fit_ranges(self) -> None:
         for lane in self.track_lanes:

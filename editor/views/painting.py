@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QFont,
+    QFontMetrics,
     QImage,
     QPainter,
     QPen,
@@ -91,13 +92,19 @@ def paint_leader(painter: QPainter, label: QRectF, x: float, bottom: float) -> N
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
 
-def paint_boxed_text(painter: QPainter, at: QPointF, text: str, within: QRectF, theme: Theme) -> None:
-    """Paint text in a rounded box beside the point `at`, on a side where it fits `within`."""
-    painter.setFont(small_font(painter.font()))
-    box = QRectF(0, 0, painter.fontMetrics().horizontalAdvance(text) + 10, 17)
+def text_box(font: QFont, at: QPointF, text: str, within: QRectF) -> QRectF:
+    """Return the box for small text beside the point `at`, on a side where it fits `within`."""
+    box = QRectF(0, 0, QFontMetrics(small_font(font)).horizontalAdvance(text) + 10, 17)
     right_of = at.x() + 14 + box.width() <= within.right()
     box.moveLeft(at.x() + 14 if right_of else at.x() - 14 - box.width())
     box.moveTop(at.y() - 26 if at.y() - 26 >= within.top() else min(at.y() + 9, within.bottom() - 17))
+    return box
+
+
+def paint_boxed_text(painter: QPainter, at: QPointF, text: str, within: QRectF, theme: Theme) -> None:
+    """Paint text with a rounded frame, in its `text_box`."""
+    painter.setFont(small_font(painter.font()))
+    box = text_box(painter.font(), at, text, within)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(theme.faint)
     painter.setBrush(translucent(theme.background, 235))

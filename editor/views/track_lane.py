@@ -1,7 +1,9 @@
 """A lane that shows a group of tracks."""
 
+import math
 import operator
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -14,13 +16,16 @@ from editor.state.workspace import Workspace
 from editor.theme import CORRECTION_COLOUR, translucent
 from editor.views.lane import Lane
 from editor.views.lane_specs import LaneSpec
+from editor.views.painting import text_box
 from editor.views.track_mouse import TrackMouse
-from editor.views.track_painter import TrackPainter
+from editor.views.track_painter import TrackPainter, drag_label_bounds
 from editor.views.value_axis import ValueAxis
+from synthcore.model.changed_span import track_change
 from synthcore.model.edits.points import Points
 from synthcore.model.parameters import PARAMETERS
-from synthcore.model.track import Track
+from synthcore.model.track import Span, Track
 
+_POINT_REACH_PX = 9
 _DOT_SNAP_DISTANCE_PX = 6.0
 """How near the mouse must be to a measured dot."""
 
@@ -103,7 +108,7 @@ class TrackLane(Lane):
     # Painting.
 
     def _redraw_if_tracks_changed(self) -> None:
-        """Repaint this lane only if an edit has touched it."""
+        """Repaint this lane only if an edit has touched it, and in a drag only where it has."""
         if not (names := [name for axis in self.tracks.stack.axes for name in axis.names]):
             return
         document = self.workspace.document
@@ -112,17 +117,36 @@ class TrackLane(Lane):
         if self.spec.group == "level":
             shown.append(self.workspace.dots)  # They follow the relative amplitudes.
         if len(shown) != len(self._shown) or any(map(operator.is_not, shown, self._shown)):
-            self._shown = shown
-            self.tracks.hit = None
-            self.redraw()
+            span = None if self.tracks.hit else self._dragged_span(self._shown, shown, len(names))
+            self._shown, self.tracks.hit = shown, None
+            self.redraw_span(span, _POINT_REACH_PX)
 
-    def show_resulting(self, tracks: Mapping[str, Track]) -> None:
+    def _dragged_span(self, old: list[Any], new: list[Any], count: int) -> Span | None:
+        """Return where points have moved on since the last move, or None if more than that has changed.
+
+        The lists hold `count` shown tracks, as many committed ones, and then all else that the lane shows.
+        """
+        if len(old) != len(new) or any(map(operator.is_not, old[count:], new[count:])):
+            return None
+        moved = [
+            tracks
+            for tracks in zip(old[:count], new, new[count:], strict=False)
+            if tracks[0] is not tracks[1]
+        ]
+        if any(committed is was or committed is now or len(was) != len(now) for was, now, committed in moved):
+            return None
+        times = [time for was, now, _ in moved for time in track_change(was, now) or ()] or [-math.inf]
+        return min(times), max(times) if max(
+            times
+        ) < self.timeline.end else math.inf  # Names follow the ends.
+
+    def show_resulting(self, tracks: Mapping[str, Track], changed: Span | None) -> None:
         """Show the values that are heard behind the drawn ones. The range holds still during a drag."""
         if tracks or self.value_axis.resulting:
             self.value_axis.resulting = tracks
             if not self.workspace.document.is_previewing:
                 self.value_axis.keep_in_range()
-            self.redraw()
+            self.redraw_span(changed)
 
     def paint_content(self, painter: QPainter, coords: CoordinateMap) -> None:
         if self.workspace.document.is_correcting:
@@ -134,8 +158,10 @@ class TrackLane(Lane):
 
     def show_drag_label(self, at: QPointF | None, text: str) -> None:
         """Show text beside a dragged point, or remove it if `at` is None."""
-        self.tracks.drag_label = (at, text) if at is not None else None
-        self.redraw()
+        old, self.tracks.drag_label = self.tracks.drag_label, (at, text) if at is not None else None
+        for label in filter(None, (old, self.tracks.drag_label)):
+            box = text_box(self.font(), *label, drag_label_bounds(self.plot_rect))
+            self.viewport().update(box.adjusted(-2, -2, 2, 2).toAlignedRect())
 
     # The mouse.
 

@@ -23,6 +23,10 @@ _RESULTING_CAPTION = "Pale lines: the natural amplitudes that you hear. The line
 _WITHIN = Qt.ClipOperation.IntersectClip
 
 
+def drag_label_bounds(plot: QRectF) -> QRectF:
+    return plot.adjusted(0, -7, 0, 7)
+
+
 class TrackPainter:
     """Paints the tracks of one lane. Whatever a drag leaves alone is painted once, into pixmaps."""
 
@@ -93,7 +97,7 @@ class TrackPainter:
         if not painter.hasClipping() or painter.clipBoundingRect().right() > plot.rect.right():
             self._paint_labels(painter, plot.rect, [shown[name] for name in self.stack.names[::-1]], theme)
         if self.drag_label:
-            paint_boxed_text(painter, *self.drag_label, plot.rect.adjusted(0, -7, 0, 7), theme)
+            paint_boxed_text(painter, *self.drag_label, drag_label_bounds(plot.rect), theme)
 
     def _paint_resulting(self, painter: QPainter, plot: CoordinateMap, theme: Theme, *, figure: bool) -> None:
         if not (resulting := self._axis.resulting):

@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, QRect
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication
 
 from editor.workers import renderer
 from editor.workers.render_result import build_result
@@ -122,3 +124,40 @@ def test_selecting_time_analyses_nothing_anew(ui):
     ui.select_time(40, 120)
     assert ui.settle().image is before.image
     assert ui.settle().request.slice_time != before.request.slice_time
+
+
+def pixels(pixmap):
+    image = pixmap.toImage().convertToFormat(QImage.Format.Format_RGB32)
+    return np.array(image.constBits(), dtype=int).reshape(image.height(), -1, 4)[:, :, :3]
+
+
+def stale_pixels(ui):
+    """Count the pixels of the lanes that a whole repaint would give another colour."""
+    QApplication.processEvents()
+    screen, box = ui.window.screen(), QRect(ui.stack.mapTo(ui.window, QPoint()), ui.stack.size())
+    shown = pixels(screen.grabWindow(ui.window.winId()).copy(box))
+    return int((np.abs(shown - pixels(ui.stack.grab())).max(axis=2) > 60).sum())
+
+
+@pytest.mark.parametrize(("name", "index"), [("F2", 0), ("F2", 9), ("F2", -1), ("F0", 5), ("Av", -2)])
+def test_repainting_in_strips_leaves_nothing_behind(ui, restless, name, index):
+    ui.load(replace(moving_sketch(2), amplitudes="natural"))
+    ui.command("pitch_on_spectrogram")
+    ui.command("pick_aF1")
+    ui.command(f"pick_{name}")
+    ui.settle()
+    start = ui.at(name, 1000 * ui.sketch.tracks[name].times[index])
+    ui.press(start)
+    for step in ((0, 6), (-12, 14), (14, -9), (3, 12)):
+        before = ui.sketch
+        ui.move(start + QPoint(*step))
+        ui.wait_until(lambda: ui.stack.waveform.rendered.request.sketch is ui.sketch)
+        assert ui.sketch is not before
+        assert stale_pixels(ui) == 0
+
+
+def test_that_count_notices_a_strip_that_is_not_repainted(ui, restless, monkeypatch):
+    ui.load(moving_sketch(2))
+    monkeypatch.setattr(type(ui.stack.waveform), "redraw_span", lambda *_: None)
+    lift_middle_point(ui, "Av")
+    assert stale_pixels(ui) > 20
