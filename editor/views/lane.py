@@ -100,13 +100,15 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
     def redraw(self) -> None:
         self.viewport().update()
 
-    def redraw_span(self, span: Span | None, margin_px: int = 3) -> None:
-        """Repaint only the strip between two times, or everything for None."""
+    def strip(self, span: Span | None, margin_px: int = 3) -> QRect:
+        """Return the part of the lane between two times, or all of it for None."""
         if span is None:
-            return self.redraw()
+            return QRect(0, 0, self.width(), self.height())
         left, right = self.coords.x(span).clip(0, self.width()).astype(int).tolist()
-        self.viewport().update(left - margin_px, 0, right - left + 2 * margin_px + 1, self.height())
-        return None
+        return QRect(left - margin_px, 0, right - left + 2 * margin_px + 1, self.height())
+
+    def redraw_span(self, span: Span | None) -> None:
+        self.viewport().update(self.strip(span))
 
     def rescale(self) -> None:
         """Lay the plot and its axis out again, after a change of size, view or range."""

@@ -330,6 +330,8 @@ class LaneStack(QWidget):
         self.mismatch.show_rendered(rendered)
         self.alignment.show_picture(rendered.partner)
         self.amplitudes.lane.show_resulting(rendered.amplitudes, rendered.redrawn_span)
+        for lane in self.track_lanes:
+            lane.redraw_overdue()
 
     def fit_ranges(self) -> None:
         for lane in self.track_lanes:

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QPainter, QPen, QRegion
 
 from editor.coordinate_map import CoordinateMap
 from editor.gestures.gesture import Gesture
@@ -26,6 +26,8 @@ from synthcore.model.parameters import PARAMETERS
 from synthcore.model.track import Span, Track
 
 _POINT_REACH_PX = 9
+_DRAFT_WAIT_MS = 12
+"""A dragged point waits for its draft no longer than this, which is less than a frame of a screen."""
 _DOT_SNAP_DISTANCE_PX = 6.0
 """How near the mouse must be to a measured dot."""
 
@@ -41,6 +43,11 @@ class TrackLane(Lane):
         self.spec = spec
         self.tracks = TrackPainter(workspace, self.value_axis, on_spectrogram=spec.group == "formant")
         self._mouse = TrackMouse(self)
+        self._overdue = QRegion()
+        self._draft_timer = QTimer(
+            self, interval=_DRAFT_WAIT_MS, singleShot=True, timerType=Qt.TimerType.PreciseTimer
+        )
+        self._draft_timer.timeout.connect(self.redraw_overdue)
         self._load_names()
         document = workspace.document
         for signal in (document.changed, document.selection_changed, document.committed):
@@ -115,11 +122,11 @@ class TrackLane(Lane):
         sources = document.sketch.tracks, document.committed_shown.tracks, document.selected_points
         shown: list[object] = [source.get(name) for source in sources for name in names]
         if self.spec.group == "level":
-            shown.append(self.workspace.dots)  # They follow the relative amplitudes.
+            shown += map(self.workspace.dots.get, names)  # They follow the relative amplitudes.
         if len(shown) != len(self._shown) or any(map(operator.is_not, shown, self._shown)):
             span = None if self.tracks.hit else self._dragged_span(self._shown, shown, len(names))
             self._shown, self.tracks.hit = shown, None
-            self.redraw_span(span, _POINT_REACH_PX)
+            self._redraw_with_draft(self.strip(span, _POINT_REACH_PX)) if span else self.redraw()
 
     def _dragged_span(self, old: list[Any], new: list[Any], count: int) -> Span | None:
         """Return where points have moved on since the last move, or None if more than that has changed.
@@ -139,6 +146,18 @@ class TrackLane(Lane):
         return min(times), max(times) if max(
             times
         ) < self.timeline.end else math.inf  # Names follow the ends.
+
+    def _redraw_with_draft(self, box: QRect) -> None:
+        """Repaint a box when the move's draft comes, so that one painting serves both, or else very soon."""
+        self._overdue += box
+        if not self._draft_timer.isActive():
+            self._draft_timer.start()
+
+    def redraw_overdue(self) -> None:
+        if not self._overdue.isEmpty():
+            self._draft_timer.stop()
+            self.viewport().update(self._overdue)
+            self._overdue = QRegion()
 
     def show_resulting(self, tracks: Mapping[str, Track], changed: Span | None) -> None:
         """Show the values that are heard behind the drawn ones. The range holds still during a drag."""
@@ -161,7 +180,7 @@ class TrackLane(Lane):
         old, self.tracks.drag_label = self.tracks.drag_label, (at, text) if at is not None else None
         for label in filter(None, (old, self.tracks.drag_label)):
             box = text_box(self.font(), *label, drag_label_bounds(self.plot_rect))
-            self.viewport().update(box.adjusted(-2, -2, 2, 2).toAlignedRect())
+            self._redraw_with_draft(box.adjusted(-2, -2, 2, 2).toAlignedRect())
 
     # The mouse.
 

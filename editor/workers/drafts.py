@@ -47,7 +47,8 @@ class Drafter:
         sketch, recorded = request.sketch, last.recorded
         if not request.shows_like(last.request):
             return None
-        columns = _changed_columns(request, last.request)
+        moves_periods = request.shows_periods and _may_move_periods(last.request.sketch, sketch)
+        columns = _changed_columns(request, last.request.sketch, to_the_end=moves_periods)
         start, end = span_of_columns(request, columns)
         if end - start > _MAX_FRACTION * sketch.duration:
             return None
@@ -64,7 +65,7 @@ class Drafter:
             fill(start, end, request.settings.window)
             line = with_samples(line, sound, _samples_between(start, end, sketch))
         if columns and not (recorded and request.spectrogram_mode == "recording"):
-            settings = replace(request.settings, top_db=picture.top_db)
+            settings = replace(request.settings, top_db=picture.top_db, frames_per_window=6)
             strip = replace(
                 request, view=(start, end), size=(len(columns), request.size[1]), settings=settings
             )
@@ -81,7 +82,7 @@ class Drafter:
             outline=line,
             picture=picture,
             slices=slices,
-            period_starts=period_marks(request),
+            period_starts=period_marks(request) if moves_periods else last.period_starts,
             amplitudes=shown_amplitudes(request),
             redrawn=columns,
         )
@@ -91,13 +92,16 @@ def _samples_between(start: float, end: float, sketch: Sketch) -> range:
     return range(max(0, round(start * sketch.rate)), min(round(end * sketch.rate), sketch.sample_count))
 
 
-def _changed_columns(request: RenderRequest, earlier: RenderRequest) -> range:
+def _may_move_periods(old: Sketch, new: Sketch) -> bool:
+    return old.timing != new.timing or any(old.tracks.get(n) != new.tracks.get(n) for n in _TIMING_TRACKS)
+
+
+def _changed_columns(request: RenderRequest, old: Sketch, *, to_the_end: bool) -> range:
     """Return the columns of the pictures that an edit reaches, with three to spare on either side."""
-    old, new = earlier.sketch, request.sketch
-    if not (span := changed_span(old, new)):
+    if not (span := changed_span(old, request.sketch)):
         return range(0)
     (start, end), count, window = request.view, request.size[0], request.settings.window
-    if request.shows_periods and any(old.tracks.get(n) != new.tracks.get(n) for n in _TIMING_TRACKS):
+    if to_the_end:
         span = span[0], end
     first, stop = ((at - start) / (end - start) * count for at in (span[0] - window, span[1] + window))
     return range(max(0, math.floor(first) - 3), min(math.ceil(stop) + 3, count))

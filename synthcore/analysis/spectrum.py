@@ -37,6 +37,8 @@ class SpectrogramSettings:
     dynamic_range_db: float = 50.0
     top_db: float | None = None
     """The level at the top of the dynamic range. None takes the strongest in view."""
+    frames_per_window: int = 12
+    """More frames than twelve add nothing. Six are off by less than 1 dB."""
 
 
 class Picture(NamedTuple):
@@ -107,8 +109,8 @@ def _tilted_power(
     sound: Sound, start: float, end: float, columns: int, settings: SpectrogramSettings
 ) -> tuple[Samples, float]:
     """Return the power with +6 dB an octave, shaped (frames, bins), and the spacing of the bins in Hz."""
-    # Closer frames than a twelfth of the window add nothing. Frames far apart would beat with the pitch.
-    frames = max(2, min(columns, math.ceil((end - start) / (settings.window / 12))))
+    frames = max(2, min(columns, math.ceil((end - start) / (settings.window / settings.frames_per_window))))
+    # Frames far apart would beat with the pitch.
     per_frame = min(4, math.ceil((end - start) / frames / (0.7 * settings.window)))
     centres = start + (np.arange(frames * per_frame) + 0.5) * (end - start) / (frames * per_frame)
     power, step_hz = _power_spectra(
