@@ -50,7 +50,7 @@ _TRACK_COLOURS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Theme:
     """The colours in which lanes, plots and labels are painted."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 from PySide6.QtCore import QPointF, Qt
@@ -96,35 +97,28 @@ class TrackStack:
         tiers: list[Tier] = [[], [], []]
         for name in sorted(geometries, key=lambda n: not PARAMETERS[n].shared):
             is_current, is_locked = name == controls.current_track, controls.has_flag(name, "locked")
-            style = self._plain_style(name, theme, is_crowded)
-            if is_current or name == hovered:
-                style = replace(style, width=style.width + 0.8)
-            elif in_front or self._workspace.steps.recedes(name):
-                style = _receded(style)
-            elif is_heaped and not self._on_spectrogram:
-                style = replace(style, width=1.3)
-            if is_locked or (is_heaped and not is_current) or geometries[name].is_dense:
-                style = replace(style, shows_points=False)
+            style = _style(
+                name,
+                theme,
+                self._pen_style(name),
+                is_bold=is_current or name == hovered,
+                recedes=bool(in_front) or self._workspace.steps.recedes(name),
+                is_guest=name not in self.axes[0].names,
+                is_thin=is_heaped and not self._on_spectrogram,
+                is_crowded=is_crowded,
+                halo=self._on_spectrogram and not is_crowded,
+                shows_points=not (is_locked or (is_heaped and not is_current) or geometries[name].is_dense),
+            )
             tiers[0 if is_locked else 1 + is_current].append(ShownTrack(name, geometries[name], style))
         return tiers
 
-    def _plain_style(self, name: str, theme: Theme, is_crowded: bool) -> TrackStyle:
-        controls, colour = self._workspace.controls, theme.track(name)
+    def _pen_style(self, name: str) -> Qt.PenStyle:
+        controls = self._workspace.controls
         muted = any(name in (what, MUTE_TARGETS[what]) for what in controls.flags["muted"])
         muted |= controls.has_flag("An", "muted") and name in VOICES[self._workspace.shown.voice].noise_tracks
         is_dotted = bool(PARAMETERS[name].shared) and self._on_spectrogram
-        is_guest = name not in self.axes[0].names
         pens = Qt.PenStyle
-        return TrackStyle(
-            colour,
-            paled(colour, theme.background, _SILENT_STRENGTH),
-            theme.background,
-            width=2.6 if is_guest else 1.8,
-            line=pens.DashLine if muted else pens.DotLine if is_dotted else pens.SolidLine,
-            halo=is_guest or (self._on_spectrogram and not is_crowded),
-            radius=2.4 + 0.6 * is_guest if is_crowded else 3.6,
-            has_square_points=is_guest,
-        )
+        return pens.DashLine if muted else pens.DotLine if is_dotted else pens.SolidLine
 
     def hit_at(self, position: QPointF, plot: CoordinateMap, theme: Theme) -> Hit | None:
         """Return the editable point or line that is seen at a position, or else the nearest within reach."""
@@ -154,6 +148,37 @@ def _is_heaped(geometries: list[TrackGeometry], plot: CoordinateMap) -> bool:
     counts = [len(geometry.x) for geometry in geometries]
     area = plot.rect.width() * plot.rect.height()
     return len(counts) > 2 and max(counts) >= _CROWDED_POINT_COUNT and area < _HEAPED_AREA_PX * sum(counts)
+
+
+@lru_cache(maxsize=256)  # Every move of a drag asks for the same.
+def _style(
+    name: str,
+    theme: Theme,
+    line: Qt.PenStyle,
+    *,
+    is_bold: bool,
+    recedes: bool,
+    is_guest: bool,
+    is_thin: bool,
+    is_crowded: bool,
+    halo: bool,
+    shows_points: bool,
+) -> TrackStyle:
+    colour = theme.track(name)
+    style = TrackStyle(
+        colour,
+        paled(colour, theme.background, _SILENT_STRENGTH),
+        theme.background,
+        width=2.6 if is_guest else 1.8,
+        line=line,
+        halo=is_guest or halo,
+        radius=2.4 + 0.6 * is_guest if is_crowded else 3.6,
+        shows_points=shows_points,
+        has_square_points=is_guest,
+    )
+    if is_bold:
+        return replace(style, width=style.width + 0.8)
+    return _receded(style) if recedes else replace(style, width=1.3) if is_thin else style
 
 
 def _receded(style: TrackStyle) -> TrackStyle:

@@ -133,7 +133,8 @@ def _to_pixels(
     audible, count = int(hz.searchsorted(rate / 2)), max(1, _BLOCK_SIZE // 4 // columns)
     for first in range(0, audible, count):
         strip = slice(first, min(first + count, audible))
-        picture[strip] = _interpolate_rows(values, hz[strip] / step_hz).clip(0, 255)
+        shades = _interpolate_rows(values, hz[strip] / step_hz)
+        picture[strip] = shades.clip(0, 255, out=shades)
     return picture
 
 
@@ -192,12 +193,11 @@ def _power_to_db(power: Samples) -> Samples:
 
 
 def _interpolate_rows(table: Samples, positions: Floats) -> Samples:
-    """Return the table's rows at fractional positions, by linear interpolation."""
+    """Return the table's rows at rising fractional positions, by linear interpolation."""
     positions = positions.clip(0, len(table) - 1)
     below = np.minimum(positions.astype(np.intp), len(table) - 2)
-    lower = table.take(below, axis=0)
-    result: Samples = table.take(below + 1, axis=0)
-    result -= lower
+    first, stop = below[0], below[-1] + 1
+    result: Samples = (table[first + 1 : stop + 1] - table[first:stop]).take(below - first, axis=0)
     result *= (positions - below).astype(np.float32)[:, None]
-    result += lower
+    result += table.take(below, axis=0)
     return result
