@@ -13,7 +13,7 @@ from editor.state.workspace import Workspace
 from editor.theme import translucent
 from editor.throttle import Throttle
 from editor.views.painting import small_font
-from editor.workers.renderer import RenderResult
+from editor.workers.render_result import RenderResult
 from synthcore.model.parameters import FORMANTS
 
 

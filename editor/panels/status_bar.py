@@ -11,7 +11,7 @@ from editor.key_names import with_native_keys
 from editor.playback.player import Player
 from editor.state.workspace import Activity, Workspace
 from editor.widgets import ColourRole, ElidedLabel, small_button
-from editor.workers.renderer import RenderResult
+from editor.workers.render_result import RenderResult
 from synthcore.engines.natural.amplitude_tracks import has_natural_amplitudes
 from synthcore.model.engines import VOICES
 from synthcore.model.parameters import PARAMETERS

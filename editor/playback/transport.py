@@ -6,7 +6,8 @@ from editor.playback.excerpts import at_equal_level, excerpt
 from editor.playback.player import Player
 from editor.playback.streaming import Playback
 from editor.state.workspace import Workspace
-from editor.workers.renderer import Renderer, RenderResult
+from editor.workers.render_result import RenderResult
+from editor.workers.renderer import Renderer
 from synthcore.model.edits.points import time_span
 from synthcore.model.sound import Sound
 

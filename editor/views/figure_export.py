@@ -17,7 +17,7 @@ from editor.theme import palette_for
 from editor.views.lane import Lane
 from editor.views.lane_specs import usual_weight
 from editor.views.lane_stack import WAVEFORM_WEIGHT, LaneStack
-from editor.workers.renderer import build_result
+from editor.workers.render_result import build_result
 from synthcore.engines.rendering import render
 from synthcore.formats.atomic_write import open_atomic
 from synthcore.model.errors import SynthError

@@ -26,7 +26,7 @@ from editor.views.time_scroll_bar import TimeScrollBar
 from editor.views.track_lane import TrackLane
 from editor.views.waveform_lane import WaveformLane
 from editor.widgets import claim_keys
-from editor.workers.renderer import RenderRequest, RenderResult
+from editor.workers.render_result import RenderRequest, RenderResult
 
 WAVEFORM_WEIGHT = 84
 """The waveform's relative height, on the scale of `LaneSpec.weight`."""

@@ -11,7 +11,7 @@ from editor.formatting import format_ms
 from editor.state.workspace import Workspace
 from editor.theme import translucent
 from editor.views.lane import Lane
-from editor.workers.renderer import RenderResult
+from editor.workers.render_result import RenderResult
 from synthcore.model.edits.measurement import held_link
 from synthcore.model.time_map import TOLERANCE
 from synthcore.model.track import Floats

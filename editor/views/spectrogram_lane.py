@@ -13,7 +13,7 @@ from editor.views.painting import paint_boxed_text, small_font
 from editor.views.spectrogram_picture import SpectrogramPicture
 from editor.views.track_lane import TrackLane
 from editor.views.value_axis import ValueAxis
-from editor.workers.renderer import RenderResult
+from editor.workers.render_result import RenderResult
 from synthcore.analysis.spectrum import DIFFERENCE_DB, SpectrogramSettings
 from synthcore.model.edits.measurement import held_link, measured_tracks, tracks_differ
 from synthcore.model.sketch import Sketch

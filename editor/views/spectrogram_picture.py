@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage, QPainter, qRgb
 from editor.coordinate_map import CoordinateMap
 from editor.theme import Theme
 from editor.views.painting import rgb_of, spectrogram_greys, spectrogram_image
-from editor.workers.renderer import RenderResult
+from editor.workers.render_result import RenderResult
 
 _RECORDING_STRONGER, _SYNTHESIS_STRONGER = (226, 118, 96), (108, 146, 216)
 

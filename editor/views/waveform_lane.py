@@ -11,7 +11,7 @@ from editor.theme import translucent
 from editor.views.fan_painter import paint_legend, paint_varied_stretches
 from editor.views.lane import Lane
 from editor.views.painting import paint_dot
-from editor.workers.renderer import RenderResult
+from editor.workers.render_result import RenderResult
 
 _RANGE_LIMITS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 """The amplitudes, of a full scale of 1, at which the lane's range may end."""

@@ -21,8 +21,6 @@ from synthcore.model.parameters import PARAMETERS
 from synthcore.model.sketch import Sketch
 from synthcore.model.sound import Samples, Sound
 
-__all__ = ["RenderRequest", "RenderResult", "Renderer", "build_result"]
-
 _MAX_STALE_RENDER_TIME = 0.1
 """A superseded render is still finished if it takes no more seconds than this, so a drag shows progress."""
 _REST_TIME = 0.15
