@@ -88,16 +88,18 @@ class Context:
         `edit` gets the values by name and returns the new sketch. `remark` describes that sketch under the
         fields. OK commits it as an undo step named `title`.
         """
-        document = self.workspace.document
+        document, previewed = self.workspace.document, list[tuple[object, Sketch]]()
 
         def preview(**values: object) -> str:
             document.cancel()
             document.preview(edit(**values))
             document.form_previewed.emit()
+            previewed[:] = [(values, document.sketch)]
             return remark(document.sketch)
 
         def accept(**values: object) -> None:
-            preview(**values)
+            if not any(tried == values and shown is document.sketch for tried, shown in previewed):
+                preview(**values)
             document.commit(title)
 
         form = FormDialog(self.window, title, entries, accept, about=about, preview=preview)

@@ -1,6 +1,7 @@
 """Commands that open, record, match and trace the recording under the sketch."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QLineEdit
 
@@ -197,9 +198,8 @@ def take_tracks(context: Context) -> None:
     def edit(percent: float, **ticked: bool) -> Sketch:
         if not (names := [name for key, on in ticked.items() if on for name in groups[key]]):
             raise SynthError("tick the tracks to take")
-        return workspace.without_locked_changes(
-            tracing.take_tracks(sketch, measured, names, span, percent / 100, rms_per_unit)
-        )
+        take = partial(tracing.take_tracks, sketch, measured, names, span, percent / 100, rms_per_unit)
+        return workspace.without_locked_changes(context.wait_for("Taking the tracks", take, can_cancel=False))
 
     where = "the selected time" if workspace.timeline.selection else "the whole sketch"
     about = f"Fills these tracks from the dots, in {where}."

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter, QPen, QPixmap
 from editor.coordinate_map import CoordinateMap
 from editor.state.workspace import Workspace
 from editor.theme import Theme, translucent
+from editor.views.marks import Mark
 from editor.views.painting import transparent_layer
 from synthcore.model.reference import Contour
 
@@ -36,30 +37,39 @@ class DotPainter:
         dots = [(name, measured[name], coords) for name, coords in maps.items() if name in measured]
         if not dots or vector:
             self._cached_layer = None
-            return _paint(painter, theme, dots, in_front)
+            return _paint(painter, theme, dots, in_front, vector=True)
         ratio = painter.device().devicePixelRatioF()
         key = theme, ratio, dots, in_front
         if self._cached_layer is None or self._cached_layer[0] != key:
             self._cached_layer = key, transparent_layer(dots[0][2], ratio)
             with QPainter(self._cached_layer[1]) as on_layer:
-                _paint(on_layer, theme, dots, in_front)
+                _paint(on_layer, theme, dots, in_front, vector=False)
         return painter.drawPixmap(0, 0, self._cached_layer[1])
 
 
 def _paint(
-    painter: QPainter, theme: Theme, dots: list[tuple[str, Contour, CoordinateMap]], in_front: str | None
+    painter: QPainter,
+    theme: Theme,
+    dots: list[tuple[str, Contour, CoordinateMap]],
+    in_front: str | None,
+    *,
+    vector: bool,
 ) -> None:
     painter.save()
     for name, found, coords in dots:
         if not len((shown := found.between(coords.start, coords.end)).times):
             continue
-        places = pg.functions.arrayToQPolygonF(coords.x(shown.times), coords.y(shown.values))
-        crowded = len(shown.times) > coords.rect.width()
+        x, y = coords.x(shown.times), coords.y(shown.values)
         painter.setClipRect(coords.rect.adjusted(0, -3, 0, 3))
         painter.setOpacity(1 if in_front in (None, name) else _RECEDED_OPACITY)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
-        rimmed = (translucent(theme.background, 150), 4.6), (translucent(theme.track(name), 190), 3.0)
-        for colour, width in ((theme.track(name), 1.0),) if crowded else rimmed:
-            painter.setPen(QPen(colour, width, c=Qt.PenCapStyle.RoundCap))
-            painter.drawPoints(places)
+        if len(x) > coords.rect.width():
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            painter.setPen(QPen(theme.track(name), 1, c=Qt.PenCapStyle.RoundCap))
+            painter.drawPoints(pg.functions.arrayToQPolygonF(x, y))
+            continue
+        for colour, radius in (
+            (translucent(theme.background, 150), 2.3),
+            (translucent(theme.track(name), 190), 1.5),
+        ):
+            Mark(radius, colour.rgba(), 0, 0).paint_at(painter, x, y, vector=vector)
     painter.restore()

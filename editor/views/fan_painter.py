@@ -19,6 +19,8 @@ _VEIL_OPACITY = 110
 """A spectrogram is dimmed by this much, of 255, so that the lightest and the darkest steps both show."""
 _VOICELESS_DIMMING = 205
 """The same for the steps of F0, and of a real voice's formants, where there is no voice to carry them."""
+_MAX_POINTS_OF_WIDE_LINES = 100
+"""The steps of a sentence are hairlines, which paint ten times as fast."""
 _MAX_NAME_PX, _SAMPLE_PX, _FADE_MARGIN_PX = 110, 18, 7
 
 
@@ -70,7 +72,10 @@ class FanPainter:
             ]
             ghosts = [(tracks[name], _ghost_pen(theme)) for tracks in fan.others.values() if name in tracks]
             for track, pen in (*under, *steps, *ghosts, *over):
-                TrackGeometry(track, coords).stroke(painter, pen)
+                geometry = TrackGeometry(track, coords)
+                if len(geometry.x) > _MAX_POINTS_OF_WIDE_LINES and track is not played:
+                    pen.setWidth(0)
+                geometry.stroke(painter, pen)
         if "F0" in names or (self._on_spectrogram and self._workspace.sketch.plays_recording):
             painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOut)
             for left, right in map(coords.x, fan.voiceless):

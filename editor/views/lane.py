@@ -9,6 +9,7 @@ from PySide6.QtGui import (
     QPainter,
     QPen,
     QResizeEvent,
+    QShowEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QWidget
@@ -112,8 +113,9 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
 
     def rescale(self) -> None:
         """Lay the plot and its axis out again, after a change of size, view or range."""
-        self._place_axis(self.plot_rect)
-        self.redraw()
+        if self.isVisible():  # Most lanes are not, and pyqtgraph's axes are slow.
+            self._place_axis(self.plot_rect)
+            self.redraw()
 
     def restyle(self) -> None:
         """Apply the current theme."""
@@ -201,12 +203,15 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         if timeline.selection:
             left, right = coords.x(timeline.selection).clip(coords.rect.left(), coords.rect.right())
             painter.fillRect(QRectF(left, 0, right - left, self.height()), translucent(theme.accent, 36))
-        lines = [(m.time, QPen(theme.faint, 1, Qt.PenStyle.DashLine)) for m in self.workspace.sketch.markers]
+        markers = [marker.time for marker in self.workspace.sketch.markers]
         edges = timeline.selection or ([] if timeline.cursor is None else [timeline.cursor])
-        for time, pen in lines + [(time, QPen(theme.accent, 1)) for time in edges]:
-            if coords.start <= time <= coords.end:
+        for times, pen in (
+            (markers, QPen(theme.faint, 1, Qt.PenStyle.DashLine)),
+            (edges, QPen(theme.accent, 1)),
+        ):
+            if in_view := [time for time in times if coords.start <= time <= coords.end]:
                 painter.setPen(pen)
-                painter.drawLine(QLineF(float(coords.x(time)), 0, float(coords.x(time)), self.height()))
+                painter.drawLines([QLineF(x, 0, x, self.height()) for x in coords.x(in_view).tolist()])
 
     def _redraw_if_markers_changed(self) -> None:
         marks = self.workspace.sketch.markers, self.workspace.sketch.recording
@@ -227,6 +232,10 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
         super().resizeEvent(event)
         if self._built:
             self.rescale()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._place_axis(self.plot_rect)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

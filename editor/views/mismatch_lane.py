@@ -9,7 +9,6 @@ from PySide6.QtGui import QImage, QPainter
 from editor.coordinate_map import CoordinateMap
 from editor.formatting import format_ms
 from editor.state.workspace import Workspace
-from editor.theme import translucent
 from editor.views.lane import Lane
 from editor.workers.render_result import RenderResult
 from synthcore.model.edits.measurement import held_link
@@ -65,7 +64,7 @@ class MismatchLane(Lane):
             )
             image = QImage(shades.data, len(shades), 1, len(shades), QImage.Format.Format_Indexed8)
             colour = self.theme.accent if is_real else self.theme.alarm
-            image.setColorTable([translucent(colour, alpha).rgba() for alpha in range(256)])
+            image.setColorTable((colour.rgb() & 0xFFFFFF | np.arange(256) << 24).tolist())
             painter.drawImage(coords.rect, image.convertToFormat(QImage.Format.Format_ARGB32))
         if is_real:
             for start, end, _ in self._time_edits():

@@ -4,21 +4,20 @@ Painting leaves out what lies to the left and right of the painter's clip.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPixmap
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from editor.coordinate_map import CoordinateMap
 from editor.theme import translucent
-from editor.views.painting import paint_dot
+from editor.views.marks import STAMP_SIZE_PX, Mark
 from synthcore.model.masks import runs
 from synthcore.model.track import Floats, Indices, Mask, Track
 from synthcore.stimuli.silent_stretches import NO_STRETCHES, is_within
 
-_STAMP_SIZE_PX = 14
 _SELECTED_GROWTH_PX, _SELECTED_RIM_PX = 1.2, 2.2
 
 
@@ -157,7 +156,7 @@ class TrackGeometry:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not self.is_dense)
         pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
         painter.setPen(QPen(pen.color(), 0) if self.is_dense else pen)
-        if is_solid and not (vector or self.is_dense):
+        if is_solid and not (vector or self.is_dense or pen.isCosmetic()):
             ends = (values[wanted].tolist() for values in (x[:-1], y[:-1], x[1:], y[1:]))
             painter.drawLines(list(map(QLineF, *ends)))
         else:
@@ -176,16 +175,8 @@ class TrackGeometry:
             (shown[~is_silent], style.radius, style.colour, style.background, 1.0),
             (chosen, style.radius + _SELECTED_GROWTH_PX, style.background, style.colour, _SELECTED_RIM_PX),
         ):
-            mark = _Mark(radius, fill.rgba(), rim.rgba(), rim_width, style.has_square_points)
-            if vector:
-                for centre in map(QPointF, self.x[at].tolist(), self.y[at].tolist()):
-                    mark.paint(painter, centre)
-            elif len(at):
-                stamp = _stamp(mark, painter.device().devicePixelRatioF())
-                for corner in map(
-                    QPointF, *((v[at] - _STAMP_SIZE_PX / 2).tolist() for v in (self.x, self.y))
-                ):
-                    painter.drawPixmap(corner, stamp)
+            mark = Mark(radius, fill.rgba(), rim.rgba(), rim_width, style.has_square_points)
+            mark.paint_at(painter, self.x[at], self.y[at], vector=vector)
 
 
 def _clipped_span(painter: QPainter) -> tuple[float, float]:
@@ -193,37 +184,4 @@ def _clipped_span(painter: QPainter) -> tuple[float, float]:
     if not painter.hasClipping():
         return -np.inf, np.inf
     clip = painter.clipBoundingRect()
-    return clip.left() - _STAMP_SIZE_PX / 2 - 1, clip.right() + _STAMP_SIZE_PX / 2 + 1
-
-
-@dataclass(frozen=True)
-class _Mark:
-    """The look of a point. Its colours are RGBA numbers, which can be hashed."""
-
-    radius: float
-    fill: int
-    rim: int
-    rim_width: float
-    is_square: bool
-
-    def paint(self, painter: QPainter, centre: QPointF) -> None:
-        fill, rim = QColor.fromRgba(self.fill), QPen(QColor.fromRgba(self.rim), self.rim_width)
-        if self.is_square:
-            corner = QPointF(self.radius, self.radius)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(rim)
-            painter.setBrush(fill)
-            painter.drawRect(QRectF(centre - corner, centre + corner))
-        else:
-            paint_dot(painter, centre, self.radius, fill, rim)
-
-
-@lru_cache(maxsize=256)
-def _stamp(mark: _Mark, ratio: float) -> QPixmap:
-    """Return a pixmap of one point. Hundreds of copies of it are far quicker than as many smooth circles."""
-    pixmap = QPixmap(round(_STAMP_SIZE_PX * ratio), round(_STAMP_SIZE_PX * ratio))
-    pixmap.setDevicePixelRatio(ratio)
-    pixmap.fill(Qt.GlobalColor.transparent)
-    with QPainter(pixmap) as painter:
-        mark.paint(painter, QPointF(_STAMP_SIZE_PX / 2, _STAMP_SIZE_PX / 2))
-    return pixmap
+    return clip.left() - STAMP_SIZE_PX / 2 - 1, clip.right() + STAMP_SIZE_PX / 2 + 1

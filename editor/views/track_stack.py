@@ -186,7 +186,7 @@ def _receded(style: TrackStyle) -> TrackStyle:
         style,
         colour=paled(style.colour, style.background, _RECEDED_STRENGTH),
         silent_colour=paled(style.colour, style.background, _RECEDED_SILENT_STRENGTH),
-        width=style.width - 0.6,
+        width=style.width - 0.8,
         halo=False,
         radius=min(style.radius, 2.8),
     )
