@@ -165,6 +165,12 @@ def _write_sketch(
 
 def export_wav(context: Context) -> None:
     sketch = context.sketch
+    if context.workspace.is_placeholder:
+        text = "The sketch is still a plain vowel, and not the recording."
+        detail = "Click Match first, or trace the recording, and then export it."
+        answers = {CANCEL: Role.RejectRole, "&Export the Plain Vowel": Role.AcceptRole}
+        if prompts.ask(context.window, text, detail, answers) == CANCEL:
+            return
     sound, notes = context.wait_for(
         "Making the sound", lambda: (render(sketch), tuple(shortfall_notes(sketch)))
     )

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QMenu, QToolBar, QToo
 
 from editor.commands import registry
 from editor.icons import icon
-from editor.theme import Theme, theme_of
+from editor.theme import Theme, paled, theme_of
 from editor.views.painting import small_font
 
 ChoiceState = Literal["idle", "pending", "heard"]
@@ -41,7 +41,8 @@ _SHORTENINGS = (
 
 
 def _choice_style(theme: Theme, state: ChoiceState) -> str:
-    fill, text = (theme.accent, theme.background) if state == "heard" else (theme.grid, theme.foreground)
+    pending = paled(theme.accent, theme.background, 0.35)
+    fill, text = (theme.accent, theme.background) if state == "heard" else (pending, theme.foreground)
     chosen = f"QToolButton:checked {{ background: {fill.name()}; color: {text.name()}; }}"
     return f"""
         QFrame {{ border: 1px solid {theme.faint.name()}; border-radius: 5px; }}

@@ -13,6 +13,8 @@ from editor.state.workspace import Workspace
 _MIN_HEIGHT_FOR_BOTH_PLOTS_PX = 700
 """From this height on, the two plots stand one above the other, and not behind tabs."""
 _MIN_HEIGHT_PX, _MIN_ROOM_FOR_PLOT_PX = 365, 215
+_USABLE_PLOT_PX, _MIN_LIST_AND_INSPECTOR_PX = 200, 270
+"""A long list of tracks scrolls before the vowel plane becomes lower than this."""
 
 
 class SidePanel(QWidget):
@@ -56,6 +58,9 @@ class SidePanel(QWidget):
     def _arrange_plots(self) -> None:
         """Put the plots behind tabs, or hide them, so that a short window need not outgrow the screen."""
         self._upper.setVisible(self.height() - self.tracks.list_height >= _MIN_ROOM_FOR_PLOT_PX)
+        self._upper.setMinimumHeight(
+            min(max(self.height() - _MIN_LIST_AND_INSPECTOR_PX, 110), _USABLE_PLOT_PX)
+        )
         home = self._lower if self.height() >= _MIN_HEIGHT_FOR_BOTH_PLOTS_PX else self._upper
         if home.indexOf(self.spectrum) < 0:
             home.addTab(self.spectrum, "Spectral slice")

@@ -7,7 +7,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QEvent, QLocale, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QLocale,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    QTimer,
+)
 from PySide6.QtGui import QAction, QFont, QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QApplication, QDockWidget, QHBoxLayout, QHeaderView, QTableView, QWidget
 
@@ -162,6 +170,7 @@ class TablePanel(QTableView):
         self.selectionModel().currentChanged.connect(self._select_cell_point)
         workspace.document.changed.connect(self._refresh_if_visible)
         workspace.document.selection_changed.connect(self._follow_selection)
+        workspace.timeline.cursor_or_selection_changed.connect(self._follow_cursor)
         workspace.controls.names_changed.connect(self._hide_unread_columns)
         self.table.modelReset.connect(self._hide_unread_columns)
 
@@ -176,6 +185,17 @@ class TablePanel(QTableView):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self.table.refresh()
+        for follow in (self._follow_cursor, self._follow_selection):
+            QTimer.singleShot(0, self, follow)  # The rows have no places until the table is laid out.
+
+    def _follow_cursor(self) -> None:
+        """Scroll to the row in which the cursor lies, or the selected time begins."""
+        timeline = self._workspace.timeline
+        time = timeline.selection[0] if timeline.selection else timeline.cursor
+        if self.isVisible() and time is not None and not self.hasFocus():
+            row = max(0, int(np.searchsorted(self.table.grid.times, time, "right")) - 1)
+            column = max(0, self.columnAt(0))
+            self.scrollTo(self.table.index(row, column), self.ScrollHint.PositionAtCenter)
 
     def _refresh_if_visible(self) -> None:
         if self.isVisible():

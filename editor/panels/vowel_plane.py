@@ -27,6 +27,7 @@ from synthcore.model.edits import shapes
 from synthcore.model.edits.points import move_points
 from synthcore.model.errors import SynthError
 from synthcore.model.sketch import Sketch
+from synthcore.model.track import Span
 from synthcore.model.track_rows import column, row_times
 from synthcore.model.vowel_stretches import VowelStretches, vowel_stretches
 
@@ -45,12 +46,18 @@ def _moved_apart(places: list[QPointF]) -> list[QPointF]:
     return [QPointF(x, y) for x, y in xy.tolist()]
 
 
-def _scaled_stretch(sketch: Sketch, formants: dict[str, float], span: tuple[float, float]) -> Sketch:
-    """Scale formants in a stretch so that its middle has these values. A real vowel so keeps its movement."""
+def _scaled_stretch(
+    sketch: Sketch, formants: dict[str, float], span: Span, bounds: dict[str, Span]
+) -> Sketch:
+    """Scale formants in a stretch so that its middle has these values. A real vowel so keeps its movement.
+
+    Its transitions are not scaled out of `bounds`, which are the lowest and highest Hz of any vowel.
+    """
     for name, hz in formants.items():
         sketch, points = shapes.isolate_stretch(sketch, name, *span)
         track = sketch.tracks[name]
-        values = track.values[points[name]] * hz / max(track.at(sum(span) / 2), 1)
+        old, (low, high) = track.values[points[name]], bounds.get(name, (0, math.inf))
+        values = (old * hz / max(track.at(sum(span) / 2), 1)).clip(old.clip(max=low), old.clip(min=high))
         sketch = move_points(sketch, points, values={name: values.round(1)})
     return sketch
 
@@ -213,13 +220,19 @@ class VowelPlane(BasePlot):
         document, span = self.workspace.document, scope.span
         selectable = formants.keys() & self.workspace.controls.editable
         before, points = document.committed_shown, None
-        formants = formants if before.plays_recording else self._with_upper_formants(formants, scope)
+        meets_f3 = formants["F2"] > max(
+            before.tracks["F2"].at(scope.time), before.tracks["F3"].at(scope.time) - FORMANT_GAP_HZ / 2
+        )
+        if meets_f3 or not before.plays_recording:
+            formants = self._with_upper_formants(formants, scope)
         if span is None:
             edited = shapes.scale_through(before, formants, scope.time)
         elif scope.is_of_points:
             edited, points = shapes.set_values_at(before, formants, np.array(span))
         elif scope.keeps_movement:
-            edited = _scaled_stretch(before, formants, span)
+            edited = _scaled_stretch(
+                before, formants, span, dict(zip(("F2", "F1"), self.plot.viewRange(), strict=True))
+            )
         else:
             edited = shapes.hold_values(before, formants, *span)
         spared = self.workspace.without_locked_changes(edited)
@@ -233,6 +246,8 @@ class VowelPlane(BasePlot):
             self.workspace.error_posted.emit(scope.refusal)
             return
         self._held, self._pressed_at = scope, self._formants_at(event.position())
+        if self.workspace.controls.current_track == "F0":  # The formants would stay pale behind it.
+            self.workspace.controls.drop_current_track()
         if scope.span and not (scope.is_of_points or self.workspace.timeline.selection):
             self.workspace.timeline.select(*scope.span)  # The lanes then show which vowel changes.
         self.mouseMoveEvent(event)

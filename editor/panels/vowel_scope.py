@@ -6,7 +6,8 @@ from editor.formatting import format_ms
 from editor.state.workspace import Workspace
 from synthcore.model.edits.points import time_span
 from synthcore.model.edits.shapes import RAMP_TIME
-from synthcore.model.vowel_stretches import Span, VowelStretches
+from synthcore.model.track import Span
+from synthcore.model.vowel_stretches import VowelStretches
 
 _MOST_VOWELS_SET_AT_ONCE = 2
 """A diphthong, or a vowel beside a loud consonant, may count as two."""

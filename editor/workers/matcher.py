@@ -191,7 +191,7 @@ class Matcher(QObject):
 
     def _summary(self, task: _Task) -> str:
         start, end = task.request.span
-        done = f"Matched {format_ms(end - start)}"
+        done = f"Matched {format_ms(round(end - start, 3))}"
         if task.label != UNDO_LABEL:
             done = "This is the real voice" if self._shown.plays_recording else "This is a synthetic copy"
         noted = f", with {counted(len(self._notes), 'note')}" if self._notes else ""

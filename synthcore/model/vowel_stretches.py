@@ -7,9 +7,7 @@ import numpy as np
 from synthcore.model.edits.measurement import measured_tracks
 from synthcore.model.masks import run_around
 from synthcore.model.sketch import Sketch
-from synthcore.model.track import Floats, Mask, Track
-
-Span = tuple[float, float]
+from synthcore.model.track import Floats, Mask, Span, Track
 
 _STEP = 0.005
 _VOICED_FRACTION = 0.1

@@ -188,3 +188,41 @@ def test_a_file_s_name_keeps_its_case_at_the_start_of_a_message(ui):
     ):
         ui.workspace.error_posted.emit(message)
         assert ui.message == shown
+
+
+def test_a_real_voice_gets_a_higher_f3_only_where_f2_would_run_into_it(ui, plane):
+    real = recorded(word())
+    ui.load(real.with_tracks(F3=Track([0], [2250])))
+    ui.timeline.select(0.3, 0.5)
+    click(ui, plane, plane.place(*plane.vowels["ʊ"]))
+    assert ui.sketch.tracks["F3"].at(0.4) == 2250
+    click(ui, plane, plane.place(*plane.vowels["i"]))
+    f2, f3, f4 = (ui.sketch.tracks[name].at(0.4) for name in ("F2", "F3", "F4"))
+    assert f2 + 400 < f3 < f4 - 400
+    assert ui.sketch.tracks["F3"].at(0.55) == 2250
+
+
+def test_scaling_a_vowel_does_not_throw_its_transition_out_of_the_plane(ui, plane):
+    ui.load(sentence().with_tracks(F2=Track([0.4, 0.475, 0.54], [1400, 1400, 2200])))
+    ui.timeline.select(0.4, 0.55)
+    click(ui, plane, plane.place(*plane.vowels["i"]))
+    assert ui.sketch.tracks["F2"].at(0.475) == pytest.approx(plane.vowels["i"][1], abs=1)
+    assert ui.sketch.tracks["F2"].highest == pytest.approx(2600)
+
+
+def test_the_table_scrolls_to_the_cursor(ui):
+    ui.load(sentence().with_tracks(F0=Track(np.linspace(0, 1.3, 131), np.arange(131) % 2 + 100)))
+    ui.timeline.set_cursor(0.9)
+    table = ui.window.table
+    for time, action in ((0.9, lambda: ui.keys("F9")), (0.3, lambda: ui.timeline.set_cursor(0.3))):
+        action()
+        ui.settle()
+        first, last = (table.table.grid.times[table.rowAt(y)] for y in (0, table.viewport().height() - 1))
+        assert first <= time <= last
+
+
+def test_exporting_the_plain_vowel_over_a_recording_asks_first(ui, user):
+    ui.load(replace(neutral_vowel(), recording=RecordingLink(None)))
+    user.answers.append("Cancel")
+    ui.command("export_wav")
+    assert "still a plain vowel" in user.asked[0]
