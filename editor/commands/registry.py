@@ -213,7 +213,7 @@ VARY_MENU = Menu("&Vary", (
     Command("vary_aspiration", "&Level of the Aspiration", partial(set_commands.vary, suggest=dimension_suggestions.aspiration_level)),
     Command("vary_place", "&Place of Articulation", partial(set_commands.vary, suggest=dimension_suggestions.place)),
     Command("vary_polarity", "Polarit&y", other_sound_commands.vary_polarity),
-    Command("start_train", "&Repeat It in a Train", set_commands.start_train, offered=lambda c: not endpoint_commands.has_set(c)),
+    Command("start_train", "Repeat It in a Train", set_commands.start_train, offered=lambda c: not endpoint_commands.has_set(c)),
 ))
 """What a set can vary. The set's panel shows it too."""
 SOUND_MENU = Menu("Add a &Sound", tuple(

@@ -65,6 +65,8 @@ class FormDialog(QDialog):
         self.refresh()
 
     def _attempt(self, use: Callable[..., object]) -> bool:
+        # Timers go on while `use` waits for a worker, and a second preview would cancel that work.
+        self._debounce.stop()
         try:
             remark = use(**self._fields.values)
         except SynthError as error:
@@ -77,7 +79,6 @@ class FormDialog(QDialog):
 
     def refresh(self) -> bool:
         """Preview now, without the pause after typing. Return whether the values can be used."""
-        self._debounce.stop()
         return not self._preview or self._attempt(self._preview)
 
     def accept(self) -> None:

@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from editor.dialogs.ipa_palette import IpaPalette
 from editor.sets import dimension_form
 from synthcore import Place, Sketch, Track, load, render, save_sound, say, stop, stop_sound, trajectory
 from synthcore.formats.shipped_files import example_path
+from synthcore.generators import synthesis_by_rule
 from synthcore.model.edits.engine_choice import with_optional
 from synthcore.model.parameters import NOISE_FORMANTS
 
@@ -135,3 +137,14 @@ def test_place_is_suggested_from_b_to_g_and_passes_through_its_fields(ui, sets):
     assert design.dimensions == (Place(9, 1, 9),)
     for setting in dimension_form.dimension_settings(0, design).values():
         assert setting.apply(design, setting.spec.value) == design
+
+
+def test_ok_straight_after_typing_is_not_cancelled_by_the_pending_preview(ui, monkeypatch):
+    def slow_say(*arguments, real=synthesis_by_rule.say, **options):
+        threading.Event().wait(0.25)  # The pause after typing ends meanwhile.
+        return real(*arguments, **options)
+
+    ui.command("say")
+    monkeypatch.setattr(synthesis_by_rule, "say", slow_say)
+    ui.fill(text="si")
+    assert ui.document.undo_stack.count() == 1
