@@ -175,7 +175,7 @@ def make_application() -> Application:
     application.setStyle("Fusion")  # The one style that takes a light or a dark palette on every system.
     application.setWindowIcon(QIcon(str(resource_path("icon.svg"))))
     # The window's thread must not wait Python's usual 5 ms for its turn while the renderer works.
-    sys.setswitchinterval(0.0001)
+    sys.setswitchinterval(0.0005)
     gc.freeze()  # Looking through the imported modules would add 50 ms to each full collection.
     return application
 

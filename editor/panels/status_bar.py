@@ -10,6 +10,7 @@ from editor.icons import icon
 from editor.key_names import with_native_keys
 from editor.playback.player import Player
 from editor.state.workspace import Activity, Workspace
+from editor.throttle import Throttle
 from editor.widgets import ColourRole, ElidedLabel, small_button
 from editor.workers.render_result import RenderResult
 from synthcore.engines.natural.amplitude_tracks import has_natural_amplitudes
@@ -58,6 +59,7 @@ class StatusBar(QStatusBar):
         self.voice = ElidedLabel("faint")
         self.voice.setToolTip("The voice that sounds the tracks. The Voice menu has the others")
         self._hover_hint = _IDLE_HINT
+        self._readout_text, self._readout_throttle = "", Throttle(self._show_readout, self)
         self._message_timer = QTimer(self, singleShot=True)
         self._make_room(self.readout, "000.0 ms   aF1 0.000 (−00.0 dB)")
         self._make_room(self.peak, _WIDEST_PEAK)
@@ -73,7 +75,7 @@ class StatusBar(QStatusBar):
         workspace.message_posted.connect(self.show_message)
         workspace.error_posted.connect(self.show_error)
         workspace.document.changed.connect(self._end_message)
-        workspace.document.committed.connect(self.readout.clear)
+        workspace.document.committed.connect(self._clear_readout)
         workspace.document.committed.connect(self._show_voice)
         workspace.controls.changed.connect(self._show_muted)
         player.status_changed.connect(self._show_audio)
@@ -106,10 +108,18 @@ class StatusBar(QStatusBar):
         label.setFixedSize(self.fontMetrics().size(0, widest) + QSize(16, 2))
 
     def _show_hover(self, readout: str, hint: str) -> None:
-        self.readout.show_text(readout)
+        self._readout_text = readout
+        self._readout_throttle.request() if self._workspace.document.is_previewing else self._show_readout()
         self._hover_hint = with_native_keys(hint) or _IDLE_HINT
         if not self._message_timer.isActive():
             self._end_message()
+
+    def _show_readout(self) -> None:
+        self.readout.show_text(self._readout_text)
+
+    def _clear_readout(self) -> None:
+        self._readout_text = ""
+        self._show_readout()
 
     def _end_message(self) -> None:
         self._message_timer.stop()

@@ -65,7 +65,7 @@ class Drafter:
             fill(start, end, request.settings.window)
             line = with_samples(line, sound, _samples_between(start, end, sketch))
         if columns and not (recorded and request.spectrogram_mode == "recording"):
-            settings = replace(request.settings, top_db=picture.top_db, frames_per_window=6)
+            settings = replace(request.settings, top_db=picture.top_db, is_rough=True)
             strip = replace(
                 request, view=(start, end), size=(len(columns), request.size[1]), settings=settings
             )

@@ -37,8 +37,8 @@ class SpectrogramSettings:
     dynamic_range_db: float = 50.0
     top_db: float | None = None
     """The level at the top of the dynamic range. None takes the strongest in view."""
-    frames_per_window: int = 12
-    """More frames than twelve add nothing. Six are off by less than 1 dB."""
+    is_rough: bool = False
+    """Whether to halve the frames, bins and rows, which is about 1 dB off and takes half the time."""
 
 
 class Picture(NamedTuple):
@@ -69,7 +69,7 @@ def scaled_spectrogram(
     top_db = _top_db(settings, level)
     level -= top_db - settings.dynamic_range_db
     level *= 255 / settings.dynamic_range_db
-    return Picture(_to_pixels(level, step_hz, size, settings.ceiling_hz, sound.rate, blank=0), top_db)
+    return Picture(_to_pixels(level, step_hz, size, settings, sound.rate, blank=0), top_db)
 
 
 def _top_db(settings: SpectrogramSettings, *levels: Samples) -> float:
@@ -102,19 +102,19 @@ def difference_spectrogram(
     excess = np.maximum(levels[0], floor) - np.maximum(levels[1], floor)
     rate = min(one.rate, other.rate)
     shades = 128.5 + excess * (127 / DIFFERENCE_DB)
-    return Picture(_to_pixels(shades, hz[1], size, settings.ceiling_hz, rate, blank=128), top_db)
+    return Picture(_to_pixels(shades, hz[1], size, settings, rate, blank=128), top_db)
 
 
 def _tilted_power(
     sound: Sound, start: float, end: float, columns: int, settings: SpectrogramSettings
 ) -> tuple[Samples, float]:
     """Return the power with +6 dB an octave, shaped (frames, bins), and the spacing of the bins in Hz."""
-    frames = max(2, min(columns, math.ceil((end - start) / (settings.window / settings.frames_per_window))))
-    # Frames far apart would beat with the pitch.
+    # Closer frames than a twelfth of the window add nothing. Frames far apart would beat with the pitch.
+    frames = max(2, min(columns, math.ceil((end - start) / (settings.window / 12) / (1 + settings.is_rough))))
     per_frame = min(4, math.ceil((end - start) / frames / (0.7 * settings.window)))
     centres = start + (np.arange(frames * per_frame) + 0.5) * (end - start) / (frames * per_frame)
     power, step_hz = _power_spectra(
-        sound, centres, settings.window, settings.ceiling_hz, 1 if per_frame > 1 else 2
+        sound, centres, settings.window, settings.ceiling_hz, 1 if per_frame > 1 or settings.is_rough else 2
     )
     power = power.reshape(frames, per_frame, -1).mean(axis=1) if per_frame > 1 else power
     power *= ((np.maximum(np.arange(power.shape[1]), 0.5) * step_hz / 1000) ** 2).astype(np.float32)
@@ -122,20 +122,27 @@ def _tilted_power(
 
 
 def _to_pixels(
-    values: Samples, step_hz: float, size: tuple[int, int], ceiling_hz: float, rate: int, *, blank: int
+    values: Samples,
+    step_hz: float,
+    size: tuple[int, int],
+    settings: SpectrogramSettings,
+    rate: int,
+    *,
+    blank: int,
 ) -> NDArray[np.uint8]:
     """Turn values shaped (frames, bins) into pixels shaped (rows, columns), blank above half the rate."""
     columns, rows = size
     if len(values) < columns:
         values = _interpolate_rows(values, (np.arange(columns) + 0.5) * len(values) / columns - 0.5)
-    hz = (np.arange(rows) + 0.5) * ceiling_hz / rows
-    values, picture = np.ascontiguousarray(values.T), np.full((rows, columns), blank, dtype=np.uint8)
+    height = 1 + settings.is_rough
+    hz = (np.arange(0, rows, height) + height / 2) * settings.ceiling_hz / rows
+    values, picture = np.ascontiguousarray(values.T), np.full((len(hz), columns), blank, dtype=np.uint8)
     audible, count = int(hz.searchsorted(rate / 2)), max(1, _BLOCK_SIZE // 4 // columns)
     for first in range(0, audible, count):
         strip = slice(first, min(first + count, audible))
         shades = _interpolate_rows(values, hz[strip] / step_hz)
         picture[strip] = shades.clip(0, 255, out=shades)
-    return picture
+    return picture.repeat(height, axis=0)[:rows] if settings.is_rough else picture
 
 
 def spectral_slice(sound: Sound, time: float, window: float, ceiling_hz: float) -> tuple[Floats, Floats]:
