@@ -65,7 +65,7 @@ class Ruler(Lane):
             min(max(middle - width / 2, coords.rect.left()), self.width() - width), 3, width, 17
         ), text
 
-    def _paint_cursor_and_markers(self, painter: QPainter, coords: CoordinateMap) -> None:
+    def paint_cursor_and_markers(self, painter: QPainter, coords: CoordinateMap) -> None:
         """Paint no lines here, where they would cross the numbers."""
 
     def paint_content(self, painter: QPainter, coords: CoordinateMap) -> None:
