@@ -12,9 +12,9 @@ from editor.state.workspace import Workspace
 
 _MIN_HEIGHT_FOR_BOTH_PLOTS_PX = 700
 """From this height on, the two plots stand one above the other, and not behind tabs."""
-_MIN_HEIGHT_PX, _MIN_ROOM_FOR_PLOT_PX = 365, 215
-_USABLE_PLOT_PX, _MIN_LIST_AND_INSPECTOR_PX = 200, 270
-"""A long list of tracks scrolls before the vowel plane becomes lower than this."""
+_MIN_HEIGHT_PX = 365
+_ROOM_BELOW_LIST_PX = 290
+"""The list of tracks scrolls rather than leave less than this to the inspector and a plot."""
 
 
 class SidePanel(QWidget):
@@ -56,11 +56,8 @@ class SidePanel(QWidget):
         self._arrange_plots()
 
     def _arrange_plots(self) -> None:
-        """Put the plots behind tabs, or hide them, so that a short window need not outgrow the screen."""
-        self._upper.setVisible(self.height() - self.tracks.list_height >= _MIN_ROOM_FOR_PLOT_PX)
-        self._upper.setMinimumHeight(
-            min(max(self.height() - _MIN_LIST_AND_INSPECTOR_PX, 110), _USABLE_PLOT_PX)
-        )
+        """Shorten the list and put the plots behind tabs, so that the window need not outgrow the screen."""
+        self.tracks.fit_height(self.height() - _ROOM_BELOW_LIST_PX)
         home = self._lower if self.height() >= _MIN_HEIGHT_FOR_BOTH_PLOTS_PX else self._upper
         if home.indexOf(self.spectrum) < 0:
             home.addTab(self.spectrum, "Spectral slice")

@@ -23,7 +23,7 @@ from synthcore.model.engines import VOICES
 from synthcore.model.parameters import BANDWIDTHS, FORMANTS, PARAMETERS, amplitude_name
 
 _ROW_HEIGHT_PX, _SWITCH_WIDTH_PX = 20, 22
-_MAX_ROWS = 11
+_MIN_ROWS, _MAX_ROWS = 5, 11
 _VOICE_TRACKS = {name for voice in VOICES.values() for name in voice.tracks}
 _SWITCHES: dict[Flag, tuple[str, str, str]] = {
     "hidden": ("shown", "hidden", "Hide {}. It still sounds."),
@@ -107,9 +107,10 @@ class TracksPanel(QScrollArea):
         workspace.controls.changed.connect(self._update_buttons)
         workspace.controls.picked.connect(self._scroll_to)
 
-    @property
-    def list_height(self) -> int:
-        return self.maximumHeight()
+    def fit_height(self, room: int) -> None:
+        """Show as many whole rows as fit in `room` pixels."""
+        fitting = min(max(room // _ROW_HEIGHT_PX, _MIN_ROWS), _MAX_ROWS)
+        self.setFixedHeight(_ROW_HEIGHT_PX * min(self._row_count, fitting))
 
     def _list(self, rows: Sequence[Sequence[str]]) -> QWidget:
         holder = QWidget()
@@ -129,7 +130,7 @@ class TracksPanel(QScrollArea):
         self.names, self.switches = {}, {}
         rows = _rows(self._controls)
         self.setWidget(self._list(rows))
-        self.setFixedHeight(_ROW_HEIGHT_PX * min(len(rows), _MAX_ROWS))
+        self._row_count = len(rows)
 
     def _scroll_to(self, name: str) -> None:
         if name in self.names:

@@ -52,11 +52,12 @@ def _scaled_stretch(
     """Scale formants in a stretch so that its middle has these values. A real vowel so keeps its movement.
 
     Its transitions are not scaled out of `bounds`, which are the lowest and highest Hz of any vowel.
+    A formant without bounds is raised no further than its new value, so it does not run into the next.
     """
     for name, hz in formants.items():
         sketch, points = shapes.isolate_stretch(sketch, name, *span)
         track = sketch.tracks[name]
-        old, (low, high) = track.values[points[name]], bounds.get(name, (0, math.inf))
+        old, (low, high) = track.values[points[name]], bounds.get(name, (0, hz))
         values = (old * hz / max(track.at(sum(span) / 2), 1)).clip(old.clip(max=low), old.clip(min=high))
         sketch = move_points(sketch, points, values={name: values.round(1)})
     return sketch

@@ -28,6 +28,8 @@ from synthcore.model.track import Span
 LEFT_MARGIN_PX, RIGHT_MARGIN_PX = 66, 60
 """The margins beside every plot: for the axis on the left, and for the tracks' names on the right."""
 _TALL_WINDOW_PX = 800
+_MANY_MARKERS = 16
+"""The lines of more markers than this are faint, or they would hide the tracks."""
 
 
 def is_in_tall_window(widget: QWidget) -> bool:
@@ -205,8 +207,9 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
             painter.fillRect(QRectF(left, 0, right - left, self.height()), translucent(theme.accent, 36))
         markers = [marker.time for marker in self.workspace.sketch.markers]
         edges = timeline.selection or ([] if timeline.cursor is None else [timeline.cursor])
+        is_crowded = sum(coords.start <= time <= coords.end for time in markers) > _MANY_MARKERS
         for times, pen in (
-            (markers, QPen(theme.faint, 1, Qt.PenStyle.DashLine)),
+            (markers, QPen(translucent(theme.faint, 70 if is_crowded else 255), 1, Qt.PenStyle.DashLine)),
             (edges, QPen(theme.accent, 1)),
         ):
             if in_view := [time for time in times if coords.start <= time <= coords.end]:

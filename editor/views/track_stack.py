@@ -178,15 +178,15 @@ def _style(
     )
     if is_bold:
         return replace(style, width=style.width + 0.8)
-    return _receded(style) if recedes else replace(style, width=1.3) if is_thin else style
+    return _receded(style, is_crowded) if recedes else replace(style, width=1.3) if is_thin else style
 
 
-def _receded(style: TrackStyle) -> TrackStyle:
+def _receded(style: TrackStyle, is_crowded: bool) -> TrackStyle:
     return replace(
         style,
         colour=paled(style.colour, style.background, _RECEDED_STRENGTH),
         silent_colour=paled(style.colour, style.background, _RECEDED_SILENT_STRENGTH),
-        width=style.width - 0.8,
+        width=style.width - (0.8 if is_crowded else 0.3),
         halo=False,
         radius=min(style.radius, 2.8),
     )

@@ -226,3 +226,14 @@ def test_exporting_the_plain_vowel_over_a_recording_asks_first(ui, user):
     user.answers.append("Cancel")
     ui.command("export_wav")
     assert "still a plain vowel" in user.asked[0]
+
+
+@pytest.mark.parametrize("size", [(1366, 745), (1280, 697)])
+def test_a_long_list_of_tracks_leaves_room_for_the_plane_with_the_table_open(ui, plane, size):
+    ui.window.resize(*size)
+    ui.load(replace(neutral_vowel(), voice="klatt", noise="klatt"))
+    ui.keys("F9")
+    ui.settle()
+    panel = ui.window.side_panel
+    assert panel.tracks.geometry().bottom() < panel.inspector.y()
+    assert (plane.isVisible(), plane.height() >= 150, ui.window.size().toTuple()) == (True, True, size)
