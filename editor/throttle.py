@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer
 
-_INTERVAL_MS = 60
+_INTERVAL_MS = 100
 
 
 class Throttle(QObject):

@@ -217,7 +217,8 @@ class Lane(pg.GraphicsView):  # type: ignore[misc]
                 painter.drawLines([QLineF(x, 0, x, self.height()) for x in coords.x(in_view).tolist()])
 
     def _redraw_if_markers_changed(self) -> None:
-        marks = self.workspace.sketch.markers, self.workspace.sketch.recording
+        sketch = self.workspace.sketch
+        marks = sketch.markers, sketch.recording
         if self._painted_markers != marks:
             self._painted_markers = marks
             self.redraw()

@@ -116,6 +116,9 @@ class TrackLane(Lane):
 
     def _redraw_if_tracks_changed(self) -> None:
         """Repaint this lane only if an edit has touched it, and in a drag only where it has."""
+        if not self.isVisible():
+            self._shown, self.tracks.hit = [], None
+            return
         if not (names := [name for axis in self.tracks.stack.axes for name in axis.names]):
             return
         document = self.workspace.document

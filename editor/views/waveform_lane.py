@@ -95,7 +95,8 @@ class WaveformLane(Lane):
         starts = coords.x(self.rendered.period_starts)
         if 0 < len(starts) < rect.width() / _MIN_PERIOD_SPACING_PX and not self.is_figure:
             painter.setPen(QPen(theme.track("F0"), 1))
-            painter.drawLines([QLineF(x, rect.bottom() - 2, x, rect.bottom() + 5) for x in starts.tolist()])
+            top, bottom = rect.bottom() - 2, rect.bottom() + 5
+            painter.drawLines([QLineF(x, top, x, bottom) for x in starts.tolist()])
         if line.is_every_sample and len(line.times) < rect.width() / _MIN_SAMPLE_SPACING_PX:
             for centre in map(QPointF, coords.x(line.times).tolist(), coords.y(line.values).tolist()):
                 paint_dot(painter, centre, 1.5, theme.foreground, QPen(theme.foreground))

@@ -26,7 +26,7 @@ _MAX_FRACTION = 0.8
 """If more of the sketch than this would be made again, the exact sound costs hardly more."""
 _SLICE_REACH = 0.1
 """A spectral slice reads up to this many seconds on either side of its time."""
-_SLICE_INTERVAL = 0.06
+_SLICE_INTERVAL = 0.1
 """Its panel is painted no more often than once in this many seconds."""
 _TIMING_TRACKS = ("F0", "Av", "Jit", "Flut")
 """An edit of these can move the pitch periods that follow it."""
