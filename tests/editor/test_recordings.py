@@ -297,6 +297,7 @@ def test_measuring_again_takes_up_a_text_grid_that_was_changed_in_praat(ui, trac
 
 
 def test_no_export_overwrites_the_recording_or_its_labels(ui, traced, speech, user):
+    user.answers.append("Export the Plain Vowel")
     for command, path in (("export_wav", speech), ("export_praat", speech.with_suffix(".TextGrid"))):
         before = path.read_bytes()
         user.files.append(path)
